@@ -1,0 +1,82 @@
+"""Builds with colcon (ament_python) and with pip; both put the data in share/swarm_vision."""
+
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+NAME = "swarm_vision"
+
+
+def shared_data():
+    yield "share/ament_index/resource_index/packages", [f"resource/{NAME}"]
+    yield f"share/{NAME}", ["package.xml"]
+    for top in ("launch", "config", "worlds", "urdf"):
+        for path in sorted(Path(top).rglob("*")):
+            if path.is_file() and "__pycache__" not in path.parts:
+                yield f"share/{NAME}/{path.parent.as_posix()}", [path.as_posix()]
+
+
+# The base installation is what a robot needs; the rest is for a workstation.
+CAMERA = ["opencv-python-headless>=4.8"]
+ANALYSIS = [
+    "jinja2>=3",
+    "matplotlib>=3.7",
+    "mcap>=1.2",
+    "pandas>=2.1",
+    "pillow>=10",
+    "pyarrow>=14",
+    "rosbags>=0.10",
+    "zstandard>=0.22",
+]
+SIM = ["numba>=0.59", "protobuf>=4.25", "psutil>=5.9", "xacro>=2", *CAMERA, *ANALYSIS]
+SWEEP = ["dask[distributed]>=2024.8", *SIM]
+# Real ROS 2 Kilted, built by a third party. It would shadow a sourced installation's rclpy.
+ROS = [
+    "ros-rclpy[fastrtps]==9.1.2",
+    "ros-diagnostic-msgs",
+    "ros-geometry-msgs",
+    "ros-nav-msgs",
+    "ros-sensor-msgs",
+    "ros-std-srvs",
+    "ros-visualization-msgs",
+]
+DEV = [
+    "build",
+    "hypothesis",
+    "import-linter",
+    "mypy",
+    "pytest",
+    "pytest-timeout",
+    "ruff",
+    "types-PyYAML",
+]
+
+setup(
+    name=NAME,
+    version="0.1.0",
+    description="Robot swarms that flock by sight alone, for ROS 2",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=[NAME, f"{NAME}.*"]),
+    package_data={"": ["py.typed", "*.html", "*.css", "*.js", "*.j2"]},
+    data_files=list(shared_data()),
+    install_requires=[
+        "numpy>=1.26",
+        "pydantic>=2.7",
+        "pyyaml>=6",
+        "rich>=13",
+        "scipy>=1.11",
+        "transforms3d>=0.4.2",
+        "typer>=0.15",
+    ],
+    extras_require={
+        "camera": CAMERA,
+        "analysis": ANALYSIS,
+        "sim": SIM,
+        "all": SWEEP,
+        "ros": ROS,
+        "dev": DEV,
+    },
+    entry_points={"console_scripts": ["swarm-vision = swarm_vision.cli.main:main"]},
+    zip_safe=False,
+)

@@ -1,0 +1,1 @@
+"""The `swarm-vision` command, one module per subcommand."""

@@ -1,0 +1,1 @@
+"""The flocking laws, the robot layer and safety."""

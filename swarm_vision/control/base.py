@@ -1,0 +1,81 @@
+"""The interface of a flocking law."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from swarm_vision import params as parameters
+from swarm_vision.arrays import Floats
+from swarm_vision.perception.percept import Percept
+
+
+@dataclass
+class Command:
+    """Forward speed (m/s) and counter-clockwise turn rate (rad/s), one of each per robot."""
+
+    speed: Floats
+    turn: Floats
+
+
+class RobotRandom:
+    """One seeded stream per robot, so that a robot draws the same alone as in any batch."""
+
+    _BLOCK = 256
+
+    def __init__(self, seed: int, ids: Sequence[int]) -> None:
+        self._seeds = [(seed, 1, int(robot)) for robot in ids]
+        self._generators: list[np.random.Generator] = []
+        self._blocks: dict[str, list[Floats]] = {"random": [], "standard_normal": []}
+
+    def uniform(self) -> Floats:
+        """One number in [0, 1) per robot."""
+        return self._next("random")
+
+    def normal(self) -> Floats:
+        """One standard normal number per robot."""
+        return self._next("standard_normal")
+
+    def _next(self, method: str) -> Floats:
+        block = self._blocks[method]
+        if not block:
+            self._generators = self._generators or [np.random.default_rng(s) for s in self._seeds]
+            block.extend(np.stack([getattr(g, method)(self._BLOCK) for g in self._generators], 1))
+        return block.pop()
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a law may know beforehand."""
+
+    robots: int
+    """Rows in every percept and command."""
+    radius: float
+    """Its own and its neighbours' body radius."""
+    speed: float
+    """The cruising speed."""
+    random: RobotRandom
+
+
+class Controller(ABC):
+    """A paper's bare law, for a batch of robots. No row may depend on another."""
+
+    Params: ClassVar[type[parameters.Params]] = parameters.Params
+    """The law's parameters. Users set them as `<controller name>.<key>`."""
+
+    layer: ClassVar[Mapping[str, Any]] = {}
+    """The law's own defaults for `layer.*`, the behaviour that a robot needs on top of it."""
+
+    def __init__(self, params: Any, context: Context) -> None:
+        self.params = params
+        self.context = context
+
+    @abstractmethod
+    def step(self, percept: Percept) -> Command:
+        """The command for what each robot sees now."""
+
+    def series(self) -> Mapping[str, Floats]:
+        """Named per-robot numbers about the last step; a run stores their means over robots."""
+        return {}

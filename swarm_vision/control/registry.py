@@ -1,0 +1,63 @@
+"""Controllers by name: ours, and those that other packages announce by entry point."""
+
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+
+from swarm_vision.control.base import Controller
+from swarm_vision.errors import InputError, unknown
+
+ENTRY_POINT_GROUP = "swarm_vision.controllers"
+
+BUILT_IN = (
+    "visual_vicsek",
+    "lch",
+    "behaviour_selection",
+    "optic_flow",
+    "projection",
+    "random_walk",
+)
+
+
+@cache
+def _entries() -> dict[str, EntryPoint]:
+    entries = {
+        name: EntryPoint(
+            name, f"swarm_vision.control.{name}:{name.title().replace('_', '')}", ENTRY_POINT_GROUP
+        )
+        for name in BUILT_IN
+    }
+    for entry in entry_points(group=ENTRY_POINT_GROUP):
+        entries.setdefault(entry.name, entry)
+    return entries
+
+
+def controller_names() -> list[str]:
+    return list(_entries())
+
+
+@cache
+def controller_class(name: str) -> type[Controller]:
+    if name not in _entries():
+        raise unknown("controller", name, _entries())
+    entry = _entries()[name]
+    try:
+        law = entry.load()
+    except Exception as error:  # another package's import may raise anything
+        raise InputError(
+            f"controller {name!r} ({entry.value}) failed to load: {error!r}; "
+            "mend or reinstall its package"
+        ) from error
+    if not (isinstance(law, type) and issubclass(law, Controller)):
+        raise InputError(f"controller {name!r} ({entry.value}) must subclass swarm_vision.Controller")
+    return law
+
+
+def usable_controllers() -> dict[str, type[Controller]]:
+    """Those that load. One broken package must not stop runs that do not use it."""
+    usable = {}
+    for name in _entries():
+        try:
+            usable[name] = controller_class(name)
+        except InputError:
+            continue
+    return usable

@@ -1,0 +1,1 @@
+"""From scans and images to neighbour blobs, subtended angles and optic flow."""

@@ -1,0 +1,125 @@
+"""What a batch of robots sees.
+
+Per-blob arrays are flat, of one length M, and sorted by `owner`, the observer's row in the batch.
+Angles are radians, counter-clockwise from the observer's heading, as seen from its centre.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from swarm_vision.arrays import Bools, Floats, Ints
+
+
+@dataclass
+class Obstacles:
+    """The nearest return that is no neighbour, in each of S sectors."""
+
+    bearing: Floats
+    """(N, S)."""
+    distance: Floats
+    """(N, S), metres from the observer's centre; infinite where the sector is free."""
+
+    @classmethod
+    def none(cls, robots: int) -> Obstacles:
+        return cls(np.zeros((robots, 1)), np.full((robots, 1), np.inf))
+
+
+@dataclass
+class Blobs:
+    """The angular intervals that are neighbours, in one scan or image of each robot."""
+
+    robots: int
+    """N, the number of observers."""
+    owner: Ints
+    bearing: Floats
+    """The middle of the visible interval."""
+    width: Floats
+    """The angle that the visible interval subtends."""
+    partial: Bools
+    """Whether something nearer, or the edge of the view, hides part of the neighbour."""
+    range: Floats
+    """Metres between centres. For tracking, the robot layer and safety: visual laws ignore it."""
+    obstacles: Obstacles
+    hidden: Floats | None = field(default=None, kw_only=True)
+    """The angle that completes a partial blob's outline, where the sensor can tell: positive if
+    it lies counter-clockwise of the visible interval. See `completed`."""
+
+    @cached_property
+    def sin(self) -> Floats:
+        """Sine of the bearing. A sensor that knows it already may assign it."""
+        return np.sin(self.bearing)
+
+    @cached_property
+    def cos(self) -> Floats:
+        """Cosine of the bearing. A sensor that knows it already may assign it."""
+        return np.cos(self.bearing)
+
+    def completed(self) -> tuple[Floats, Floats]:
+        """Bearing and width of each neighbour's whole outline, hidden part included."""
+        if self.hidden is None:
+            return self.bearing, self.width
+        return self.bearing + self.hidden / 2, self.width + np.abs(self.hidden)
+
+    def sum(self, values: Floats | Bools, where: Bools | None = None) -> Floats:
+        """Each observer's sum of per-blob `values`, over the blobs in `where`."""
+        if where is not None:
+            values = np.where(where, values, 0.0)
+        return np.bincount(self.owner, values, self.robots).astype(np.float64, copy=False)
+
+    def count(self, where: Bools | None = None) -> Ints:
+        """Each observer's number of blobs in `where`."""
+        return np.bincount(self.owner if where is None else self.owner[where], None, self.robots)
+
+    def mean(self, values: Floats, where: Bools | None = None) -> Floats:
+        """Each observer's mean of `values` over the blobs in `where`; zero if there are none."""
+        return self.sum(values, where) / np.maximum(self.count(where), 1)
+
+    def min(self, values: Floats) -> Floats:
+        """Each observer's least value; infinite if it has no blobs."""
+        least = np.full(self.robots, np.inf)
+        np.minimum.at(least, self.owner, values)
+        return least
+
+
+@dataclass
+class Percept(Blobs):
+    """Blobs with their optic flow, own rotation removed, and the observers' own motion."""
+
+    bearing_rate: Floats
+    """rad/s; zero unless `tracked`."""
+    width_rate: Floats
+    """rad/s; zero unless `tracked`."""
+    tracked: Bools
+    """Whether the blob was seen before, so that its rates mean something."""
+    track: Ints
+    """A label that stays with a blob while its observer follows it. It is no identity."""
+    dt: Floats
+    """(N,) seconds since the observer's previous percept."""
+    speed: Floats
+    """(N,) own forward speed, m/s."""
+    turn: Floats
+    """(N,) own turn rate, rad/s: what was removed from `bearing_rate`."""
+    whole_bearing_rate: Floats | None = None
+    """Rate of the completed outline's bearing, where `hidden` is known."""
+    whole_width_rate: Floats | None = None
+    """Rate of the completed outline's width, where `hidden` is known."""
+    heading: Floats | None = None
+    """A neighbour's heading less the observer's. Only the `ideal` sensor gives it."""
+
+    def completed_rates(self) -> tuple[Floats, Floats]:
+        """Rates of the bearing and the width that `completed` gives."""
+        if self.whole_bearing_rate is None or self.whole_width_rate is None:
+            return self.bearing_rate, self.width_rate
+        return self.whole_bearing_rate, self.whole_width_rate
+
+
+@dataclass
+class Odometry:
+    """What each robot's wheels report. Only differences of `yaw` are used."""
+
+    yaw: Floats
+    speed: Floats

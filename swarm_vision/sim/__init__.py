@@ -1,0 +1,1 @@
+"""The built-in simulators: arenas, bodies, sensor models and stepping."""

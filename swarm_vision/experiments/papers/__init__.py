@@ -1,0 +1,1 @@
+"""One module per paper: its shipped sweeps, and the claims that they test."""

@@ -1,0 +1,1 @@
+"""Worlds and robots for Gazebo, its processes and its transport."""

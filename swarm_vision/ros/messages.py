@@ -1,0 +1,254 @@
+"""The messages that flow at sensor rate, converted straight between arrays and their CDR bytes.
+
+rclpy publishes `bytes` as they are, and hands them to a subscription made with `raw=True`. That
+costs a tenth of building message objects, and lets a run without ROS write the same bag. The
+layouts are the same from Humble on. No ROS is imported here.
+"""
+
+from __future__ import annotations
+
+import struct
+from functools import lru_cache
+from math import atan2, cos, sin
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from swarm_vision.arrays import Floats
+from swarm_vision.errors import InputError
+from swarm_vision.perception.scan import ScanGeometry
+
+if TYPE_CHECKING:
+    from swarm_vision.perception.percept import Percept
+
+NEIGHBOUR_FIELDS = (
+    "x",
+    "y",
+    "z",
+    "bearing",
+    "subtended_angle",
+    "bearing_rate",
+    "subtended_angle_rate",
+    "partial",
+    "track",
+)
+"""The fields of a `neighbours` cloud: float32 but for `track`, an int32."""
+
+_LITTLE_ENDIAN = b"\x00\x01\x00\x00"
+_PREAMBLE = len(_LITTLE_ENDIAN)
+_COVARIANCE = bytes(36 * 8)
+_INT32, _FLOAT32 = 5, 7  # PointField's codes
+
+
+class Scan(NamedTuple):
+    stamp: float
+    geometry: ScanGeometry
+    ranges: Floats
+    intensities: Floats | None
+
+
+class Pose(NamedTuple):
+    """A pose in the plane, with the speeds that an Odometry message adds."""
+
+    stamp: float
+    x: float
+    y: float
+    yaw: float
+    speed: float = 0.0
+    turn: float = 0.0
+
+
+def seconds(stamp: Any) -> float:
+    """A `builtin_interfaces/Time` in seconds."""
+    return float(stamp.sec + stamp.nanosec / 1e9)
+
+
+def nanoseconds(stamp: float) -> int:
+    return round(stamp * 1e9)
+
+
+def _time(stamp: float) -> bytes:
+    return struct.pack("<iI", *divmod(nanoseconds(stamp), 10**9))
+
+
+def _string(text: str) -> bytes:
+    """A string, padded for the four-byte field that follows it."""
+    data = text.encode() + b"\0"
+    return struct.pack("<I", len(data)) + data + bytes(-len(data) % 4)
+
+
+def _header(stamp: float, frame: str) -> bytes:
+    return _LITTLE_ENDIAN + _time(stamp) + _string(frame)
+
+
+def _before_doubles(data: bytes) -> bytes:
+    return data + bytes(-(len(data) - _PREAMBLE) % 8)
+
+
+def _floats(values: Floats | None) -> bytes:
+    data = b"" if values is None else values.astype("<f4", copy=False).tobytes()
+    return struct.pack("<I", len(data) // 4) + data
+
+
+def encode_clock(stamp: float) -> bytes:
+    return _LITTLE_ENDIAN + _time(stamp)
+
+
+def encode_float(value: float) -> bytes:
+    return _LITTLE_ENDIAN + struct.pack("<d", value)
+
+
+def encode_twist(speed: float, turn: float) -> bytes:
+    return _LITTLE_ENDIAN + struct.pack("<d32xd", speed, turn)
+
+
+def encode_twist_stamped(stamp: float, frame: str, speed: float, turn: float) -> bytes:
+    return _before_doubles(_header(stamp, frame)) + struct.pack("<d32xd", speed, turn)
+
+
+def encode_odometry(pose: Pose, frame: str, child_frame: str) -> bytes:
+    half = pose.yaw / 2
+    return b"".join(
+        (
+            _before_doubles(_header(pose.stamp, frame) + _string(child_frame)),
+            struct.pack("<2d24x2d", pose.x, pose.y, sin(half), cos(half)),
+            _COVARIANCE,
+            struct.pack("<d32xd", pose.speed, pose.turn),
+            _COVARIANCE,
+        )
+    )
+
+
+def encode_scan(scan: Scan, frame: str, period: float) -> bytes:
+    """A LaserScan whose beams were all taken at one instant."""
+    layout = scan.geometry
+    angle_max = layout.angle_min + layout.angle_increment * (layout.beams - 1)
+    return b"".join(
+        (
+            _header(scan.stamp, frame),
+            struct.pack("<3f", layout.angle_min, angle_max, layout.angle_increment),
+            struct.pack("<4f", 0.0, period, layout.range_min, layout.range_max),
+            _floats(scan.ranges),
+            _floats(scan.intensities),
+        )
+    )
+
+
+def encode_image(stamp: float, frame: str, pixels: Any) -> bytes:
+    """An `rgb8` Image from uint8 pixels of shape (height, width, 3)."""
+    height, width, _ = pixels.shape
+    layout = struct.pack("<3I5s?2x2I", height, width, 5, b"rgb8", False, 3 * width, pixels.size)
+    return _header(stamp, frame) + layout + pixels.tobytes()
+
+
+_CLOUD_FIELDS = struct.pack("<I", len(NEIGHBOUR_FIELDS)) + b"".join(
+    _string(name) + struct.pack("<IB3xI", 4 * i, _INT32 if name == "track" else _FLOAT32, 1)
+    for i, name in enumerate(NEIGHBOUR_FIELDS)
+)
+
+
+def encode_neighbours(stamp: float, frame: str, percept: Percept, owner: int = 0) -> bytes:
+    """What row `owner` of a percept sees, as a PointCloud2 in the frame of the robot's base."""
+    own = slice(*np.searchsorted(percept.owner, (owner, owner + 1)))
+    distance = percept.range[own]
+    points = np.zeros((len(distance), len(NEIGHBOUR_FIELDS)), "<f4")
+    points[:, 0] = distance * percept.cos[own]
+    points[:, 1] = distance * percept.sin[own]
+    points[:, 3] = percept.bearing[own]
+    points[:, 4] = percept.width[own]
+    points[:, 5] = percept.bearing_rate[own]
+    points[:, 6] = percept.width_rate[own]
+    points[:, 7] = percept.partial[own]
+    points.view("<i4")[:, 8] = percept.track[own]
+    return b"".join(
+        (
+            _header(stamp, frame),
+            struct.pack("<2I", 1, len(points)),
+            _CLOUD_FIELDS,
+            struct.pack("<?3x3I", False, 4 * len(NEIGHBOUR_FIELDS), points.nbytes, points.nbytes),
+            points.tobytes(),
+            struct.pack("<?", bool(np.isfinite(distance).all())),
+        )
+    )
+
+
+class _Reader:
+    """Walks through one serialised message, of either byte order."""
+
+    __slots__ = ("data", "offset", "order")
+
+    def __init__(self, data: bytes) -> None:
+        self.data, self.offset = data, _PREAMBLE
+        self.order = "<" if data[1] & 1 else ">"
+
+    def take(self, layout: str, alignment: int = 4) -> tuple[Any, ...]:
+        layout = self.order + layout
+        start = self.offset + -(self.offset - _PREAMBLE) % alignment
+        self.offset = start + struct.calcsize(layout)
+        return struct.unpack_from(layout, self.data, start)
+
+    def header(self) -> float:
+        """The stamp; the frame is skipped."""
+        sec, nanosec, length = self.take("iII")
+        self.offset += length
+        return float(sec + nanosec / 1e9)
+
+    def skip_string(self) -> None:
+        (length,) = self.take("I")
+        self.offset += length
+
+    def floats(self) -> Floats:
+        (count,) = self.take("I")
+        values = np.frombuffer(self.data, self.order + "f4", count, self.offset)
+        self.offset += 4 * count
+        return values.astype(np.float32)
+
+    def pose(self) -> tuple[float, float, float]:
+        x, y, _, i, j, k, w = self.take("7d", 8)
+        return x, y, atan2(2 * (w * k + i * j), w * w + i * i - j * j - k * k)
+
+    def twist(self) -> tuple[float, float]:
+        speed, turn = self.take("d32xd", 8)
+        return speed, turn
+
+
+def decode_stamp(data: bytes) -> float:
+    """The time of a Clock, or the stamp of any message that begins with a header."""
+    sec, nanosec = _Reader(data).take("iI")
+    return float(sec + nanosec / 1e9)
+
+
+def decode_twist(data: bytes) -> tuple[float, float]:
+    """Forward speed and turn rate."""
+    return _Reader(data).twist()
+
+
+def decode_pose(data: bytes) -> Pose:
+    """A PoseStamped or a PoseWithCovarianceStamped."""
+    reader = _Reader(data)
+    return Pose(reader.header(), *reader.pose())
+
+
+def decode_odometry(data: bytes) -> Pose:
+    reader = _Reader(data)
+    stamp = reader.header()
+    reader.skip_string()
+    pose = reader.pose()
+    reader.offset += len(_COVARIANCE)
+    return Pose(stamp, *pose, *reader.twist())
+
+
+_geometry = lru_cache(maxsize=16)(ScanGeometry)
+
+
+def decode_scan(data: bytes) -> Scan:
+    """A LaserScan, or an InputError. Intensities count only if there is one for every beam."""
+    reader = _Reader(data)
+    try:
+        stamp = reader.header()
+        angle_min, _, increment, _, _, range_min, range_max = reader.take("7f")
+        ranges, intensities = reader.floats(), reader.floats()
+    except (struct.error, ValueError):
+        raise InputError("a LaserScan message is cut short; check the laser's driver") from None
+    geometry = _geometry(angle_min, increment, len(ranges), range_min, range_max)
+    return Scan(stamp, geometry, ranges, intensities if len(intensities) == len(ranges) else None)

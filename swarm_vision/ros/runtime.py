@@ -1,0 +1,73 @@
+"""Starting, spinning and stopping rclpy, the same way from Humble on."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import rclpy
+from rclpy.executors import Executor, SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
+
+from swarm_vision.errors import InputError
+from swarm_vision.ros.processes import Stop, catch_signals
+
+SPIN_SLICE = 0.05
+"""Seconds for which an executor runs before a stop request is looked at."""
+
+
+@contextmanager
+def ros_context(args: Sequence[str] = ()) -> Iterator[Stop]:
+    """rclpy's default context, which SIGINT and SIGTERM leave valid: they only set the flag.
+
+    So a node can still publish a last message. `args` may hold `--ros-args ...`.
+    """
+    with catch_signals() as stop:
+        try:
+            rclpy.init(args=list(args), signal_handler_options=SignalHandlerOptions.NO)
+        except RuntimeError as error:
+            cause = str(error).partition(", at ")[0]
+            raise InputError(f"ROS did not start with arguments {list(args)}: {cause}") from None
+        try:
+            yield stop
+        finally:
+            rclpy.try_shutdown()
+
+
+def make_executor(context: Any = None) -> Executor:
+    """The events executor, whose cost does not grow with the number of nodes, where there is one."""
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:
+        return SingleThreadedExecutor(context=context)
+    return EventsExecutor(context=context)
+
+
+def spin(nodes: Iterable[Node], stop: Stop) -> None:
+    """Serve the nodes' callbacks until `stop` is set."""
+    executor = make_executor()
+    for node in nodes:
+        executor.add_node(node)
+    try:
+        while not stop:
+            executor.spin_until_future_complete(Future(), timeout_sec=SPIN_SLICE)
+    finally:
+        executor.shutdown()
+
+
+def mailbox(node: Node, kind: Any, topic: str, qos: Any) -> Any:
+    """A raw subscription to read with `drain`, on a node that no executor spins."""
+    return node.create_subscription(kind, topic, lambda _: None, qos, raw=True)
+
+
+def drain(subscription: Any) -> list[tuple[bytes, int]]:
+    """The waiting messages, each with the wall time of its publication in nanoseconds.
+
+    A node that reads hundreds of topics in step saves a wake-up for each message this way.
+    """
+    taken = []
+    with subscription.handle:
+        while found := subscription.handle.take_message(subscription.msg_type, True):
+            taken.append((found[0], found[1]["source_timestamp"]))
+    return taken

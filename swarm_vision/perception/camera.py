@@ -1,0 +1,242 @@
+"""Neighbours and obstacles from omnidirectional images.
+
+In each column of the unwrapped strip the lowest marked sample is the foot of the nearest wrap.
+Runs of such columns are neighbours; a step in the foot is where one stands before another, and the
+farther of the two is partly hidden. Edges are located to a fraction of a pixel. A whole neighbour
+of radius a that subtends an angle w is a / sin(w / 2) away; a partly hidden one is ranged by the
+elevation of its foot.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from swarm_vision.arrays import Bools, Floats, Ints, clamp, wrap
+from swarm_vision.errors import InputError
+from swarm_vision.perception.camera_floor import FloorFinder
+from swarm_vision.perception.camera_marker import Marker
+from swarm_vision.perception.camera_params import CameraParams
+from swarm_vision.perception.camera_strip import REACH, Strip, edge_offset, ground_range
+from swarm_vision.perception.image import Pixels
+from swarm_vision.perception.percept import Blobs, Obstacles
+
+_NO_FOOT = 1000.0
+"""The foot's row in a column with no wrap."""
+
+_MIN_STEP = 0.6
+"""Rows by which the foot must step before noise is ruled out."""
+
+_MIN_EDGE = 15.0
+"""Levels by which a wrap must stand out for its edge to be refined."""
+
+_MAX_ABREAST = 3
+"""A patch as wide as more robots than this, all at one range, is scenery."""
+
+_WINDOW = np.arange(-REACH, REACH)
+
+
+@dataclass
+class _Patches:
+    """Runs of marked columns. Edges and `hidden` are (2, M): clockwise end, then the other."""
+
+    owner: Ints
+    edges: Floats
+    hidden: Bools
+    foot: Floats
+
+
+class CameraSegmenter:
+    """Turns the images of one batch of robots into blobs. `radius` is a neighbour's, in metres."""
+
+    def __init__(self, params: CameraParams, radius: float) -> None:
+        self._params, self._radius = params, radius
+        self._marker = Marker(params)
+        self._drop = params.height - params.wrap_bottom
+        # Edges are read this fraction of the foot's depression below the horizon: on the wrap.
+        self._edge_depth = max(1 - 0.45 * (params.wrap_top - params.wrap_bottom) / self._drop, 0.5)
+        self._shape: tuple[int, ...] = ()
+        self.blind: Bools = np.zeros(0, bool)
+        """(N,) whether each last image showed nothing: all black, all white or all wrap."""
+
+    def __call__(self, images: Pixels | Sequence[Pixels]) -> Blobs:
+        """`images` are N RGB images (H, W, 3) of unsigned bytes."""
+        self._prepare(images)
+        for image, out in zip(images, self._strips, strict=True):
+            self._strip.sample(image, out)
+        foot = self._feet()
+        self.blind = self._uniform() | (foot < _NO_FOOT).all(axis=1)
+        return self._blobs(self._patches(foot), self._floor(self._strips))
+
+    def _prepare(self, images: Pixels | Sequence[Pixels]) -> None:
+        shape = (len(images), *images[0].shape)
+        if len(shape) != 4 or shape[3] != 3 or images[0].dtype != np.uint8:
+            raise InputError(
+                f"images must be (robots, height, width, 3) of uint8, not {shape} of "
+                f"{images[0].dtype}"
+            )
+        if shape != self._shape:
+            self._strip = strip = Strip(self._params, self._radius, shape[1], shape[2])
+            self._strips = np.empty((len(images), strip.columns, strip.rows, 3), np.uint8)
+            self._floor = FloorFinder(self._params, strip, len(images))
+            self._by_mask = strip.masked | np.roll(strip.masked, 1) | np.roll(strip.masked, -1)
+            self._shape = shape
+
+    def _uniform(self) -> Bools:
+        few = self._strips[:, :: self._strip.columns // 24, ::4].reshape(len(self._strips), -1)
+        return (few.max(axis=1) < 25) | (few.min(axis=1) > 245)
+
+    def _feet(self) -> Floats:
+        """(N, columns): the row of the lowest wrap's lower edge."""
+        strip = self._strip
+        columns = self._strips.reshape(-1, strip.rows, 3)
+        first, found = (
+            np.empty(self._strips.shape[:2], np.intp),
+            np.empty(self._strips.shape[:2], bool),
+        )
+        every = np.arange(strip.columns)
+        for robot, samples in enumerate(self._strips):
+            marked = self._marker.mask(samples)
+            marked.argmax(axis=1, out=first[robot])
+            found[robot] = marked[every, first[robot]]
+        column = np.flatnonzero(found & ~strip.blank)
+        row = first.ravel()[column]
+        rows = clamp(row[:, None] - 1 - _WINDOW, 0, strip.rows - 1)
+        pixels = self._strips.reshape(-1, 3).take(column[:, None] * strip.rows + rows, axis=0)
+        offset, _ = edge_offset(self._marker.strength(pixels))
+        foot = np.full(len(columns), _NO_FOOT)
+        foot[column] = np.where(row > 0, np.maximum(row - 0.5 - offset, 0.0), 0.0)
+        # The median of three columns removes specks and pinholes.
+        left, middle, right = _shifts(foot.reshape(first.shape), 1)
+        return clamp(middle, np.minimum(left, right), np.maximum(left, right))
+
+    def _steps(self, foot: Floats) -> Bools:
+        """(N, columns): where one wrap gives way to another between a column and the one before."""
+        at = _shifts(foot, 3)
+        rise = np.abs(at[4] - at[1])
+        inside = np.maximum(np.maximum(at[0], at[5]), np.maximum(at[1], at[4])) < _NO_FOOT
+        steep = np.nonzero(inside & (rise > _MIN_STEP))
+        before, after = (self._foot_range(at[side][steep]) for side in (1, 4))
+        score = np.zeros_like(foot)
+        sharpness = rise[steep] + np.abs(at[3][steep] - at[2][steep])
+        score[steep] = np.where(np.abs(after - before) > self._radius, sharpness, 0.0)
+        near = _shifts(score, 3)
+        return (score > np.maximum(np.maximum(near[0], near[1]), near[2])) & (
+            score >= np.maximum(np.maximum(near[4], near[5]), near[6])
+        )
+
+    def _foot_range(self, row: Floats, error: float = 0.0) -> Floats:
+        return ground_range(self._drop, self._strip.elevation(row) + error)
+
+    def _patches(self, foot: Floats) -> _Patches:
+        strip = self._strip
+        size = strip.columns
+        before, found, _ = _shifts(foot < _NO_FOOT, 1)
+        step = self._steps(foot)
+        starts = np.flatnonzero(found & (step | ~before))
+        stops = np.flatnonzero(before & (step | ~found))
+        owner = starts // size
+        # A run that crosses the seam stops at its observer's first stop.
+        following = np.searchsorted(stops, starts, side="right")
+        crosses = following == np.searchsorted(stops, (owner + 1) * size)
+        following[crosses] = np.searchsorted(stops, owner[crosses] * size)
+        cuts = np.stack([starts, stops[following] + size * crosses]) - owner * size
+
+        left, right = foot[owner, (cuts - 2) % size], foot[owner, (cuts + 1) % size]
+        stepped = step[owner, cuts % size]
+        # Each edge is the outline of the nearer wrap, which lies on the side of the lower foot.
+        outward = np.where(stepped, np.where(left < right, 1, -1), [[-1], [1]])
+        near, far = np.where(outward > 0, left, right), np.where(outward > 0, right, left)
+        far = np.where(stepped, far, _NO_FOOT)
+        offset = self._refine(
+            np.tile(owner, 2), cuts.ravel(), outward.ravel(), near.ravel(), far.ravel()
+        )
+        edges = (cuts + offset.reshape(2, -1)) * strip.column_step - np.pi
+        hidden = (outward != [[-1], [1]]) | self._by_mask[(cuts - [[1], [0]]) % size]
+        middle = cuts.sum(axis=0)
+        lowest = (foot[owner, (middle - 1) // 2 % size] + foot[owner, middle // 2 % size]) / 2
+        return _Patches(owner, edges, hidden, lowest)
+
+    def _refine(self, owner: Ints, cut: Ints, outward: Ints, near: Floats, far: Floats) -> Floats:
+        """Columns from each `cut` to the true edge, read on a row that only the near wrap covers."""
+        strip = self._strip
+        on_wrap = strip.row(np.arctan(np.tan(strip.elevation(near)) * self._edge_depth))
+        row = np.minimum(np.maximum(on_wrap, near + 1), (near + far) / 2)
+        row = clamp(row, 0.0, strip.rows - 1.001)
+        below = row.astype(np.intp)
+        columns = (cut - (outward < 0))[:, None] + outward[:, None] * _WINDOW
+        index = (owner[:, None] * strip.columns + columns % strip.columns) * strip.rows
+        index += below[:, None]
+        pixels = self._strips.reshape(-1, 3)
+        low, high = self._marker.strength(pixels.take([index, index + 1], axis=0))
+        offset, fall = edge_offset(low + (row - below)[:, None] * (high - low))
+        return np.where(fall > _MIN_EDGE, offset * outward, 0.0)
+
+    def _subtended(self, distance: Floats) -> Floats:
+        return 2 * np.arcsin(self._radius / np.maximum(distance, self._radius))
+
+    def _blobs(self, patches: _Patches, floor: Floats) -> Blobs:
+        """Hold each patch's width against the one that its foot predicts."""
+        params, strip, radius = self._params, self._strip, self._radius
+        width = np.maximum(patches.edges[1] - patches.edges[0], strip.column_step)
+        error = params.elevation_error + 0.3 * strip.row_step
+        least, by_foot, most = (
+            self._foot_range(patches.foot, shift) + radius for shift in (-error, 0.0, error)
+        )
+        least[patches.foot <= 0] = radius  # the foot is below the view
+        whole = self._subtended(by_foot)
+        wide = width > 1.15 * self._subtended(least) + strip.column_step
+        fraction = width / self._subtended(most)
+        narrow = fraction < 0.8
+        pieces = np.where(wide, np.maximum(np.rint(width / whole), 2), 1).astype(np.intp)
+        speck = ((fraction < 0.3) & ~patches.hidden.any(axis=0)) | (width < 2 * strip.column_step)
+        pieces[speck | (pieces > _MAX_ABREAST)] = 0
+
+        of = np.repeat(np.arange(len(pieces)), pieces)
+        place = np.arange(len(of)) - (np.cumsum(pieces) - pieces)[of]
+        owner, width = patches.owner[of], width[of] / pieces[of]
+        bearing = wrap(patches.edges[0, of] + (place + 0.5) * width)
+        before = patches.hidden[0, of] | (place > 0)
+        after = patches.hidden[1, of] | (place < pieces[of] - 1)
+        partial = before | after | narrow[of]
+        by_size = radius / np.sin(np.minimum(width, np.pi) / 2)
+        distance = np.where(partial, np.minimum(by_size, by_foot[of]), by_size)
+        hidden = (after.astype(float) - before) * np.maximum(self._subtended(distance) - width, 0)
+
+        # The floor also ends at each neighbour's base, which is no obstacle.
+        apart = np.abs(wrap(self._floor.bearings - bearing[:, None]))
+        behind = apart < (width / 2 + 2.5 * strip.column_step)[:, None]
+        blob, sector = np.nonzero(behind)
+        base = floor[owner[blob], sector] > 0.6 * (by_foot[of][blob] - radius)
+        floor[owner[blob[base]], sector[base]] = np.inf
+
+        sectors = np.broadcast_to(self._floor.bearings, floor.shape)
+        if params.x or params.y:
+            sectors, floor = self._from_centre(sectors, floor)
+            seen = self._subtended(distance)
+            bearing, distance = self._from_centre(bearing, distance)
+            scale = self._subtended(distance) / seen
+            width, hidden = width * scale, hidden * scale
+        keep = np.flatnonzero(distance <= params.max_range)
+        return Blobs(
+            len(floor),
+            owner[keep],
+            bearing[keep],
+            width[keep],
+            partial[keep],
+            distance[keep],
+            Obstacles(sectors, floor),
+            hidden=hidden[keep],
+        )
+
+    def _from_centre(self, bearing: Floats, distance: Floats) -> tuple[Floats, Floats]:
+        """A point seen from the viewpoint, as seen from the robot's centre."""
+        x = np.cos(bearing) + self._params.x / distance
+        y = np.sin(bearing) + self._params.y / distance
+        return np.arctan2(y, x), distance * np.hypot(x, y)
+
+
+def _shifts(ring: np.ndarray, reach: int) -> list[np.ndarray]:
+    """Views of (N, columns) in which each column holds its neighbour at -reach ... +reach."""
+    padded = np.concatenate([ring[:, -reach:], ring, ring[:, :reach]], axis=1)
+    return [padded[:, start : start + ring.shape[1]] for start in range(2 * reach + 1)]

@@ -21,8 +21,8 @@ class SweepResults:
     """One row a trial and sample: `trial`, `time`, and the series that the sweep keeps."""
     axes: tuple[str, ...]
     quick: bool = False
-    paths: Mapping[int, Floats] = field(default_factory=dict)
-    """(T, N, D) positions by trial number, for the trials that a `tracks` plot draws."""
+    paths: Mapping[int, Mapping[float, Floats]] = field(default_factory=dict)
+    """(T, N, D) positions that `tracks` plots draw, by trial number and by the plot's `last`."""
 
     def column(self, name: str) -> pd.Series:
         if name not in self.trials:

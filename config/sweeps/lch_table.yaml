@@ -1,0 +1,36 @@
+# Table 1 and Figure 6. The paper ran 10 trials of each.
+version: 1
+title: The four variants, from two starts and with two ranges
+scenario:
+  world: paper
+  controller: lch
+  arena: open
+  robots: 50
+  duration: 75
+  # The paper gives neither the step nor the start: 0.1, 3 and 10 are fitted to its Table 1.
+  paper: {body: point, dt: 1, speed: 0.1, side: 3, separation: 10, link: 0.5}
+cases:
+  start:
+    single: {paper.formation: square}
+    split: {paper.formation: split}
+  variant:
+    group pose: {lch.detail: group, lch.information: pose}
+    group bearing: {lch.detail: group, lch.information: bearing}
+    member pose: {lch.detail: member, lch.information: pose}
+    member bearing: {lch.detail: member, lch.information: bearing}
+grid:
+  ideal.range: [3, 3000]
+seeds: 20
+measures: [lch]
+plots:
+  - kind: points
+    name: median_distance
+    x: variant
+    y: final_median_distance
+    by: ideal.range
+    panels: start
+    labels: {ideal.range: range}
+  - {kind: tracks, name: paths, panels: [ideal.range, variant], where: {start: split}}
+compare:
+  - {metric: final_median_distance, between: variant}
+quick: {seeds: 4}

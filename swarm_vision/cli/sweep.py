@@ -1,0 +1,141 @@
+"""`swarm-vision sweep`, and what `reproduce` shares with it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from swarm_vision.experiments.sweep import Outcome, Progress
+    from swarm_vision.experiments.workers import Workers
+
+WorkersOption = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", help="Local worker processes; one per core if left out. 1 needs no Dask."
+    ),
+]
+SchedulerOption = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers instead."),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+_SHOWN = ("polarization", "milling", "largest_cluster", "contacts")
+_MOST_ROWS = 40
+
+
+def command(
+    file: Annotated[str, typer.Argument(help="A sweep file, or the name of a shipped sweep.")],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Output folder. Give the same one to resume.")
+    ],
+    quick: Annotated[bool, typer.Option("--quick", help="Use the file's `quick` size.")] = False,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Run a grid of scenarios times seeds; write tables, figures and statistics."""
+    from swarm_vision.experiments.sweepfile import load_sweep
+
+    sweep = load_sweep(file, quick=quick)
+    from swarm_vision.experiments.sweep import run_sweep
+
+    with session(workers, scheduler) as (pool, progress):
+        outcome = run_sweep(sweep, out.expanduser(), pool, progress)
+    if as_json:
+        tables = {"means": outcome.means, "anova": outcome.anova, "tukey": outcome.tukey}
+        summary = {
+            "trials": len(outcome.results.trials),
+            "reused": outcome.reused,
+            **{name: json.loads(table.to_json(orient="records")) for name, table in tables.items()},
+            "figures": [str(figure) for figure in outcome.figures],
+            "out": str(out),
+        }
+        print(json.dumps(summary))
+    else:
+        _print_outcome(outcome, sweep.settings.title)
+        print(f"{len(outcome.results.trials)} trials ({outcome.reused} from before) are in {out}")
+
+
+@contextmanager
+def session(workers: int | None, scheduler: str | None) -> Iterator[tuple[Workers, Progress]]:
+    """Workers, and progress on standard error: bars on a terminal, else a line every tenth."""
+    from rich import progress as rich
+    from rich.console import Console
+
+    from swarm_vision.experiments.workers import Workers
+
+    console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
+    bars = rich.Progress(
+        rich.TextColumn("{task.description}", markup=False),
+        rich.BarColumn(),
+        rich.MofNCompleteColumn(),
+        rich.TimeRemainingColumn(elapsed_when_finished=True),
+        console=console,
+        disable=not console.is_terminal,
+        speed_estimate_period=3600,
+    )
+    tasks: dict[str, rich.TaskID] = {}
+
+    def progress(name: str, done: int, total: int) -> None:
+        if not console.is_terminal and (name not in tasks or done * 10 % total < 10):
+            console.print(f"{name}: {done}/{total} trials")
+        if name not in tasks:
+            tasks[name] = bars.add_task(name, total=total, completed=done)
+        bars.update(tasks[name], completed=done)
+
+    try:
+        with bars, Workers(workers, scheduler, console.print) as pool:
+            yield pool, progress
+    except KeyboardInterrupt:
+        console.print("Interrupted. Finished trials are kept: give the same --out to resume.")
+        raise typer.Exit(130) from None
+
+
+def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    columns = (Column(heading, overflow="fold") for heading in headings)
+    table = Table(*columns, title=title, title_justify="left", box=box.SIMPLE_HEAD)
+    for row in rows:
+        table.add_row(*row)
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 200
+    console.print(table)
+
+
+def _print_outcome(outcome: Outcome, title: str) -> None:
+    axes, means = list(outcome.results.axes), outcome.means
+    compared = list(outcome.anova.get("metric", ()))
+    metrics = [m for m in dict.fromkeys(compared or _SHOWN) if m in set(means["metric"])]
+    rows: dict[tuple[str, ...], dict[str, str]] = {}
+    for row in means.to_dict("records"):
+        cells = rows.setdefault(tuple(_text(row[axis]) for axis in axes), {})
+        error = f" ± {row['se']:.2g}" if row["n"] > 1 else ""
+        cells[row["metric"]] = f"{row['mean']:.3g}{error}" if row["n"] else "-"
+    if len(rows) <= _MOST_ROWS:
+        lines = ([*point, *(cells[metric] for metric in metrics)] for point, cells in rows.items())
+        print_table(f"{title or 'Results'}: mean ± standard error", [*axes, *metrics], lines)
+    _print_frame("One-way ANOVA", outcome.anova)
+    _print_frame("Tukey's test, with 95% intervals", outcome.tukey)
+
+
+def _print_frame(title: str, table: pd.DataFrame) -> None:
+    if 0 < len(table) <= _MOST_ROWS:
+        rows = ([_text(value) for value in row] for row in table.itertuples(index=False))
+        print_table(title, list(table.columns), rows)
+
+
+def _text(value: Any) -> str:
+    return f"{value:.4g}".replace("nan", "-") if isinstance(value, float) else str(value)

@@ -1,0 +1,110 @@
+"""Runs trials: in this process, on a local Dask cluster, or on a scheduler's workers."""
+
+from __future__ import annotations
+
+import logging
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from itertools import islice
+from typing import Any
+
+from swarm_vision.errors import InputError, RunError
+from swarm_vision.experiments.journal import Record
+from swarm_vision.experiments.trial import Trial, attempt, failure
+
+MAX_WORKERS = 1024
+"""Local worker processes."""
+
+_WINDOW = 4096  # trials that the scheduler holds at once
+_CONNECT_SECONDS = 15
+
+
+class Workers:
+    """Starts on first use, so that a finished sweep costs no cluster, and serves many sweeps."""
+
+    def __init__(
+        self,
+        count: int | None = None,
+        scheduler: str | None = None,
+        notify: Callable[[str], object] = lambda _: None,
+    ) -> None:
+        if count is not None and scheduler is not None:
+            raise InputError("give --workers or --scheduler, not both: a scheduler has its workers")
+        if count is not None and not 1 <= count <= MAX_WORKERS:
+            raise InputError(f"--workers {count} is out of range: it must be 1 to {MAX_WORKERS}")
+        self._count, self._scheduler, self._notify = count, scheduler, notify
+        self._resources = ExitStack()
+        self._client: Any = None
+
+    def __enter__(self) -> Workers:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._resources.close()
+
+    def run(self, trials: Sequence[Trial]) -> Iterator[tuple[Trial, Record]]:
+        """Each trial with its record, or its failure, in the order that they finish."""
+        if self._count == 1 or not trials:
+            yield from ((trial, attempt(trial)) for trial in trials)
+            return
+        client = self._connect()
+        from distributed import KilledWorker, as_completed
+
+        waiting, running, finished = iter(trials), {}, as_completed(loop=client.loop)
+
+        def submit(count: int) -> None:
+            for trial in islice(waiting, count):
+                future = client.submit(attempt, trial, pure=False)
+                running[future] = trial
+                finished.add(future)
+
+        try:
+            submit(_WINDOW)
+            for future in finished:
+                try:
+                    record = future.result()
+                except KilledWorker:
+                    record = failure("it killed each worker that ran it; is memory short?")
+                yield running.pop(future), record
+                submit(1)
+        except Exception as error:  # Dask has many errors for a lost or mismatched cluster
+            raise RunError(
+                f"the cluster failed ({type(error).__name__}: {error}); check that the scheduler "
+                "runs and that its workers have this swarm_vision, then run the same command to "
+                "resume"
+            ) from error
+
+    def _connect(self) -> Any:
+        if self._client is None:
+            from distributed import Client
+
+            target = self._local_cluster() if self._scheduler is None else self._scheduler
+            try:
+                client = Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
+            except (OSError, ValueError, TypeError, RuntimeError) as error:
+                raise InputError(
+                    f"no Dask scheduler answers at {target!r} ({error}); "
+                    "give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786"
+                ) from None
+            self._client = self._resources.enter_context(client)
+            if not client.nthreads():
+                self._notify(
+                    f"The scheduler has no workers yet; waiting for `dask worker {target}`"
+                )
+        return self._client
+
+    def _local_cluster(self) -> Any:
+        from dask.system import CPU_COUNT
+        from distributed import LocalCluster
+
+        cluster = LocalCluster(
+            n_workers=self._count or CPU_COUNT,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            local_directory=self._resources.enter_context(tempfile.TemporaryDirectory()),
+            silence_logs=logging.CRITICAL,
+        )
+        return self._resources.enter_context(cluster)

@@ -20,6 +20,7 @@ def shared_data():
 CAMERA = ["opencv-python-headless>=4.8"]
 ANALYSIS = [
     "jinja2>=3",
+    "lz4>=4",
     "matplotlib>=3.7",
     "mcap>=1.2",
     "pandas>=2.1",
@@ -58,7 +59,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={"": ["py.typed", "*.html", "*.css", "*.js", "*.j2"]},
+    package_data={"": ["py.typed", "page/*"]},
     data_files=list(shared_data()),
     install_requires=[
         "numpy>=1.26",

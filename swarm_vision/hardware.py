@@ -45,6 +45,15 @@ class LaserModel:
 HOKUYO = LaserModel(682, -2.08621, 0.00613592, 0.02, 5.6, 10.0, 0.03)
 """The URG-04LX-UG01."""
 
+WRAP_BOTTOM, WRAP_TOP = 0.03, 0.25
+"""Heights above the floor of the wrap, the cylinder that neighbours see."""
+
+LASER_HEIGHT = 0.16
+"""Height of the scan plane, which cuts the neighbours' wraps."""
+
+CAMERA_HEIGHT = 0.45
+"""Height of the omnidirectional camera's viewpoint."""
+
 WRAP_INTENSITY = 8000.0
 """What a simulated laser reads on a robot's reflective wrap."""
 

@@ -204,7 +204,9 @@ def _explain(model: type[Params], error: Any, prefix: str) -> str:
         row = _row(key, field) if field else None
         bounds = (row and row.bounds) or {broken: context[broken]}
         allowed = " and ".join(f"{_BOUNDS[b]} {limit:g}" for b, limit in bounds.items())
-        closest = f"{'' if broken in ('ge', 'le') else f'just {_BOUNDS[broken]} '}{context[broken]:g}"
+        closest = (
+            f"{'' if broken in ('ge', 'le') else f'just {_BOUNDS[broken]} '}{context[broken]:g}"
+        )
         unit = f" {row.unit}" if row and row.unit else ""
         return f"{key} = {shown} is out of range: it must be {allowed}{unit} (nearest: {closest})"
     if kind == "model_type":

@@ -102,7 +102,9 @@ def _check_size(text: str, source: str) -> None:
         if len(open_nodes) > limits.MAX_YAML_DEPTH:
             raise InputError(f"{source} is nested deeper than the limit of {limits.MAX_YAML_DEPTH}")
         if total > limits.MAX_YAML_NODES:
-            raise InputError(f"{source} holds more than the limit of {limits.MAX_YAML_NODES:,} values")
+            raise InputError(
+                f"{source} holds more than the limit of {limits.MAX_YAML_NODES:,} values"
+            )
 
 
 def parse_yaml(text: str, source: str) -> Any:

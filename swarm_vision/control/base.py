@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import prod
 from typing import Any, ClassVar
 
 import numpy as np
@@ -28,21 +29,22 @@ class RobotRandom:
     def __init__(self, seed: int, ids: Sequence[int]) -> None:
         self._seeds = [(seed, 1, int(robot)) for robot in ids]
         self._generators: list[np.random.Generator] = []
-        self._blocks: dict[str, list[Floats]] = {"random": [], "standard_normal": []}
+        self._blocks: dict[tuple[str, tuple[int, ...]], list[Floats]] = {}
 
-    def uniform(self) -> Floats:
-        """One number in [0, 1) per robot."""
-        return self._next("random")
+    def uniform(self, *shape: int) -> Floats:
+        """Numbers in [0, 1): one per robot, or an array of `shape` per robot."""
+        return self._next("random", shape)
 
     def normal(self) -> Floats:
         """One standard normal number per robot."""
-        return self._next("standard_normal")
+        return self._next("standard_normal", ())
 
-    def _next(self, method: str) -> Floats:
-        block = self._blocks[method]
+    def _next(self, method: str, shape: tuple[int, ...]) -> Floats:
+        block = self._blocks.setdefault((method, shape), [])
         if not block:
             self._generators = self._generators or [np.random.default_rng(s) for s in self._seeds]
-            block.extend(np.stack([getattr(g, method)(self._BLOCK) for g in self._generators], 1))
+            size = (max(self._BLOCK // prod(shape or (1,)), 16), *shape)
+            block.extend(np.stack([getattr(g, method)(size) for g in self._generators], 1))
         return block.pop()
 
 
@@ -75,6 +77,11 @@ class Controller(ABC):
     @abstractmethod
     def step(self, percept: Percept) -> Command:
         """The command for what each robot sees now."""
+
+    @classmethod
+    def ideal_view(cls, params: Any) -> str:
+        """What the `ideal` sensor shows this law: `occluded`, `transparent` or `shades`."""
+        return "occluded"
 
     def series(self) -> Mapping[str, Floats]:
         """Named per-robot numbers about the last step; a run stores their means over robots."""

@@ -48,7 +48,9 @@ def controller_class(name: str) -> type[Controller]:
             "mend or reinstall its package"
         ) from error
     if not (isinstance(law, type) and issubclass(law, Controller)):
-        raise InputError(f"controller {name!r} ({entry.value}) must subclass swarm_vision.Controller")
+        raise InputError(
+            f"controller {name!r} ({entry.value}) must subclass swarm_vision.Controller"
+        )
     return law
 
 

@@ -16,12 +16,20 @@ from swarm_vision.arrays import Bools, Floats, Ints
 
 @dataclass
 class Obstacles:
-    """The nearest return that is no neighbour, in each of S sectors."""
+    """The nearest return that is no neighbour, in each of S sectors, counter-clockwise."""
 
     bearing: Floats
     """(N, S)."""
     distance: Floats
     """(N, S), metres from the observer's centre; infinite where the sector is free."""
+
+    @cached_property
+    def sin(self) -> Floats:
+        return np.sin(self.bearing)
+
+    @cached_property
+    def cos(self) -> Floats:
+        return np.cos(self.bearing)
 
     @classmethod
     def none(cls, robots: int) -> Obstacles:

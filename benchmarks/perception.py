@@ -1,0 +1,69 @@
+"""The laser segmenter's accuracy against the simulator's truth, in closed loop.
+
+python -m benchmarks.perception [KEY=VALUE]...
+"""
+
+import sys
+
+import numpy as np
+
+from swarm_vision.arrays import wrap
+from swarm_vision.params import parse_settings
+from swarm_vision.sim.lidar import Lidar
+from swarm_vision.sim.run import Swarm
+from swarm_vision.sim.scenario import load_scenario
+
+NEAR = 3.0
+
+
+def score(scenario, every: int = 10) -> dict[str, float]:
+    """Recall and bearing error for wholly visible robots within 3 m, and the false blobs."""
+    swarm = Swarm(scenario)
+    ideal = {"noise": 0, "dropout": 0, "intensities": True}
+    exact = scenario.model_copy(update={"lidar": scenario.lidar.model_copy(update=ideal)})
+    lidar, radius = Lidar(exact, swarm.world.arena), scenario.body.radius
+    angles = lidar.geometry.angles
+    visible, errors, blobs, false = 0, [], 0, 0
+    for step in range(scenario.steps):
+        frame = swarm.decide()
+        if step % every == 0:
+            poses, percept = swarm.world.poses, swarm.pilots[0][1].percept
+            ranges, levels = lidar.scan(poses)
+            for robot, (x, y, yaw) in enumerate(poses):
+                seen = percept.owner == robot
+                bearing, distance = percept.bearing[seen], percept.range[seen]
+                beams = np.abs(wrap(bearing[:, None] - angles)).argmin(1)
+                blobs += len(beams)
+                false += int((levels[robot, beams] < levels.max()).sum())
+                for dx, dy in np.delete(poses[:, :2], robot, 0) - (x, y):
+                    true_range, true_bearing = np.hypot(dx, dy), wrap(np.arctan2(dy, dx) - yaw)
+                    half = np.arcsin(radius / true_range)
+                    in_view = angles[0] < true_bearing - half and true_bearing + half < angles[-1]
+                    if true_range > NEAR or not in_view:
+                        continue
+                    off = angles[np.abs(angles - true_bearing) < half] - true_bearing
+                    chord = np.sqrt(radius**2 - (true_range * np.sin(off)) ** 2)
+                    measured = ranges[robot, np.abs(angles - true_bearing) < half]
+                    if np.allclose(measured, true_range * np.cos(off) - chord, atol=1e-3):
+                        visible += 1
+                        error = np.abs(bearing - true_bearing)
+                        error = error[(error < half) & (np.abs(distance - true_range) < radius)]
+                        errors += [error.min()] if len(error) else []
+        swarm.world.step(frame.command)
+    degrees = np.degrees(errors)
+    return {
+        "visible": visible,
+        "recall": len(errors) / visible,
+        "mean_bearing_error": float(degrees.mean()),
+        "p99_bearing_error": float(np.percentile(degrees, 99)),
+        "blobs": blobs,
+        "false_blobs": false / blobs,
+    }
+
+
+if __name__ == "__main__":
+    for arena in ("room", "obstacles", "corridor", "ring"):
+        for controller in ("visual_vicsek", "random_walk"):
+            settings = parse_settings(sys.argv[1:])
+            figures = score(load_scenario(None, settings, arena=arena, controller=controller))
+            print(arena, controller, {name: round(value, 4) for name, value in figures.items()})

@@ -1,0 +1,80 @@
+"""Everything that configures one robot, from its sensor to its safety layer."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from pydantic import ConfigDict, field_validator, model_validator
+
+from swarm_vision.control.layer import Gains, LayerParams, resolve_gains
+from swarm_vision.control.registry import controller_class, controller_names, usable_controllers
+from swarm_vision.control.safety import SafetyParams
+from swarm_vision.hardware import MODELS, ModelName, RobotModel
+from swarm_vision.params import Params, param, section, unknown_key, validate
+from swarm_vision.perception.camera_params import CameraParams
+from swarm_vision.perception.cloud_params import CloudParams
+from swarm_vision.perception.laser import LaserParams
+from swarm_vision.perception.tracker import TrackerParams
+
+
+class RobotConfig(Params):
+    """One robot's parameters. Each controller adds a group of its own, under its name."""
+
+    model_config = ConfigDict(extra="allow")
+
+    controller: str = param("visual_vicsek", "The flocking law")
+    sensor: Literal["laser", "camera", "ideal"] = param(
+        "laser", "What the robot sees with; `ideal` exists only in the built-in simulator"
+    )
+    guard_laser: bool = param(False, "Beside the camera there is a laser, for walls and safety")
+    model: ModelName = param("create1", "The robot, which sets size and wheel limits")
+    speed: float = param(0.2, "Cruising speed", unit="m/s", gt=0, le=0.5)
+    laser: LaserParams = section(LaserParams)
+    cloud: CloudParams = section(CloudParams)
+    camera: CameraParams = section(CameraParams)
+    tracker: TrackerParams = section(TrackerParams)
+    layer: LayerParams = section(LayerParams)
+    safety: SafetyParams = section(SafetyParams)
+
+    @classmethod
+    def extra_sections(cls) -> Mapping[str, type[Params]]:
+        laws = usable_controllers().items()
+        return {name: law.Params for name, law in laws if name not in cls.model_fields}
+
+    @field_validator("controller")
+    @classmethod
+    def _known_controller(cls, name: str) -> str:
+        by_lower = {known.lower(): known for known in controller_names()}
+        name = by_lower.get(name.strip().lower(), name)
+        controller_class(name)
+        return name
+
+    @model_validator(mode="before")
+    @classmethod
+    def _controller_sections(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        checked = dict(data)
+        for key in [key for key in data if key not in cls.model_fields]:
+            if key not in controller_names():
+                raise unknown_key(cls, str(key))
+            law = validate(controller_class(key).Params, data[key], f"{key}.")
+            checked[key] = law.model_dump(mode="json", exclude_unset=True)
+        return checked
+
+    @property
+    def body(self) -> RobotModel:
+        return MODELS[self.model]
+
+    @property
+    def has_laser(self) -> bool:
+        return self.sensor == "laser" or (self.sensor == "camera" and self.guard_laser)
+
+    def law_params(self, name: str | None = None) -> Any:
+        """The parameters of controller `name`, by default the chosen one."""
+        name = name or self.controller
+        given = (self.model_extra or {}).get(name, {})
+        return validate(controller_class(name).Params, given, f"{name}.")
+
+    def gains(self) -> Gains:
+        """The robot layer's settings, with the chosen controller's defaults filled in."""
+        return resolve_gains(controller_class(self.controller).layer, self.layer)

@@ -1,0 +1,102 @@
+"""The robot layer: the steering that a real body in a real room needs on top of a paper's law.
+
+Its turn rates add to the law's. With r and β a neighbour's range and bearing:
+
+- cohesion:  cohesion · mean(r·sin β);
+- spacing:   −spacing · Σ (1 − r/spacing_range) · sign β · (1 + cos β)/2, over r < spacing_range;
+- search:    a steady turn while nobody is in view;
+- walls:     toward the walls' inward normal, the harder the nearer and the more we head into them;
+- pace:      the speed rises toward a group ahead and falls for one behind.
+
+Nothing here reads a neighbour's motion, so any alignment is the law's.
+"""
+
+from collections.abc import Mapping
+from copy import copy
+from typing import TYPE_CHECKING, Any, Optional
+
+import numpy as np
+from pydantic import create_model
+
+from swarm_vision.arrays import Floats, clamp
+from swarm_vision.control.base import Command
+from swarm_vision.params import Params, param, validate
+from swarm_vision.perception.percept import Obstacles, Percept
+
+
+class Gains(Params):
+    """The robot layer's settings, with the defaults that a controller may replace."""
+
+    enabled: bool = param(True, "Steer by the robot layer; off leaves the bare law and safety")
+    cohesion: float = param(0.3, "Turn toward the neighbours", unit="rad/s/m", ge=0, le=20)
+    spacing: float = param(2.0, "Turn away from near neighbours", unit="rad/s", ge=0, le=50)
+    spacing_range: float = param(1.0, "Range within which spacing acts", unit="m", gt=0, le=10)
+    search: float = param(0.3, "Turn rate with nobody in view", unit="rad/s", ge=-5, le=5)
+    wall: float = param(1.0, "Turn away from walls", unit="rad/s", ge=0, le=50)
+    wall_range: float = param(3.0, "Range within which walls act", unit="m", gt=0, le=20)
+    pace: float = param(
+        0.0, "Relative gain in speed for each metre that the group is ahead", unit="1/m", ge=0, le=5
+    )
+    max_turn: float = param(1.0, "Limit on the summed turn rate", unit="rad/s", gt=0, le=10)
+
+
+def _optional(name: str) -> tuple[Any, Any]:
+    field = copy(Gains.model_fields[name])
+    field.default = None
+    return Optional[field.annotation], field  # noqa: UP045
+
+
+if TYPE_CHECKING:
+    LayerParams = Params
+else:
+    LayerParams = create_model(
+        "LayerParams",
+        __base__=Params,
+        __module__=__name__,
+        __doc__="The user's `layer.*` keys. One left unset takes the controller's own default.",
+        **{name: _optional(name) for name in Gains.model_fields},
+    )
+
+
+def resolve_gains(defaults: Mapping[str, Any], chosen: Params) -> Gains:
+    """The user's settings over the controller's `defaults` over ours."""
+    return validate(Gains, {**defaults, **chosen.model_dump(exclude_none=True)}, "layer.")
+
+
+def steer(gains: Gains, percept: Percept, law: Command) -> Command:
+    """The law's command with the robot layer added."""
+    if not gains.enabled:
+        return law
+    distance, count = percept.range, percept.count()
+    each = 1 / np.maximum(count, 1)
+    turn = law.turn + gains.search * (count == 0)
+    speed = law.speed
+    if gains.cohesion:
+        turn += gains.cohesion * each * percept.sum(distance * percept.sin)
+    if gains.spacing:
+        crowding = np.maximum(1 - distance / gains.spacing_range, 0) * (1 + percept.cos)
+        turn -= gains.spacing / 2 * percept.sum(np.copysign(crowding, percept.sin))
+    if gains.wall:
+        turn += gains.wall * _from_walls(percept.obstacles, gains.wall_range)
+    if gains.pace:
+        # Half of the range is taken off: a view that misses the rear sees most groups as ahead.
+        ahead = each * percept.sum(distance * (percept.cos - 0.5))
+        speed = speed * clamp(1 + gains.pace * ahead, 0.5, 1.5)
+    return Command(speed, clamp(turn, -gains.max_turn, gains.max_turn))
+
+
+def _from_walls(obstacles: Obstacles, reach: float) -> Floats | float:
+    """A turn of up to ±1 away from the surfaces within `reach` that we are heading into."""
+    if obstacles.distance.shape[1] < 3 or obstacles.distance.min() >= reach:
+        return 0.0
+    distance = np.minimum(obstacles.distance, 10 * reach)
+    x, y = distance * obstacles.cos, distance * obstacles.sin
+    # Sectors run counter-clockwise, so a surface's normal toward us is its tangent turned left.
+    normal_x, normal_y = y[:, :-2] - y[:, 2:], x[:, 2:] - x[:, :-2]
+    length = np.sqrt(normal_x * normal_x + normal_y * normal_y) + 1e-9
+    nearness = np.maximum(1 - distance[:, 1:-1] / reach, 0) * (length < 0.6 * distance[:, 1:-1])
+    weight = nearness / length
+    inward_x, inward_y = (weight * normal_x).sum(1), (weight * normal_y).sum(1)
+    size = np.hypot(inward_x, inward_y) + 1e-9
+    against = np.maximum(-inward_x / size, 0)
+    return np.copysign(nearness.max(1) * against, inward_y)

@@ -1,0 +1,180 @@
+"""A scenario: everything that describes one run, and its YAML file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+import yaml
+from pydantic import model_validator
+
+from swarm_vision import __version__, limits
+from swarm_vision.control.config import RobotConfig
+from swarm_vision.control.registry import controller_names
+from swarm_vision.errors import InputError, nearest
+from swarm_vision.params import assign, param, section, validate
+from swarm_vision.resources import resource_path
+from swarm_vision.sim.arena import ArenaParams
+from swarm_vision.sim.camera_params import RenderParams
+from swarm_vision.sim.gazebo_options import GazeboOptions
+from swarm_vision.sim.ideal_options import IdealOptions
+from swarm_vision.sim.options import LidarParams, OdometryParams, StartParams
+from swarm_vision.sim.paper.options import PaperOptions
+from swarm_vision.sim.space.options import SpaceOptions
+from swarm_vision.textfiles import read_yaml
+
+FORMAT_VERSION = 1
+
+_GROUP_KEYS = ("robots", "controller", "speed", "tracker", "layer", "safety")
+
+
+class Scenario(RobotConfig):
+    """The world's parameters, beside those of `RobotConfig`, which hold for every robot."""
+
+    version: int = param(FORMAT_VERSION, "Version of the scenario format", ge=1)
+    written_by: str = param("", "The release that wrote this file, in a run's folder")
+    robots: int = param(12, "Number of robots", ge=1, le=limits.MAX_ROBOTS)
+    duration: float = param(120.0, "Simulated time", unit="s", gt=0, le=1e6)
+    seed: int = param(0, "Seed of every random choice", ge=0, le=2**63 - 1)
+    sim: Literal["builtin", "classic", "gz"] = param(
+        "builtin", "The simulator: ours, Gazebo 11 or Gazebo Sim"
+    )
+    world: Literal["robots", "paper", "space"] = param(
+        "robots", "Creates, or a paper's idealised world in 2D or in 3D"
+    )
+    rate: float = param(10.0, "Scans and commands per second", unit="Hz", ge=1, le=200)
+    latency: float = param(0.0, "Delay from a scan to its command's effect", unit="s", ge=0, le=5)
+    groups: list[dict[str, Any]] = param(
+        [],
+        "Robots that differ from the rest, in order from robot 0. Each group gives `robots` and "
+        "any of `controller`, `speed`, `tracker`, `layer`, `safety` and the controllers' keys",
+        max_length=1000,
+    )
+    arena: ArenaParams = section(ArenaParams)
+    start: StartParams = section(StartParams)
+    lidar: LidarParams = section(LidarParams)
+    odometry: OdometryParams = section(OdometryParams)
+    render: RenderParams = section(RenderParams)
+    ideal: IdealOptions = section(IdealOptions)
+    gazebo: GazeboOptions = section(GazeboOptions)
+    paper: PaperOptions = section(PaperOptions)
+    space: SpaceOptions = section(SpaceOptions)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _version_and_count(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        version = data.get("version")
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise InputError(
+                f"version = {version} is a newer format than this release reads "
+                f"({FORMAT_VERSION}); upgrade swarm_vision"
+            )
+        if "robots" in data:
+            return data
+        start, groups = data.get("start"), data.get("groups")
+        if isinstance(start, Mapping) and isinstance(start.get("poses"), list) and start["poses"]:
+            return {**data, "robots": len(start["poses"])}
+        if isinstance(groups, list) and groups and all(map(_group_size, groups)):
+            return {**data, "robots": sum(map(_group_size, groups))}
+        return data
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Scenario:
+        if self.start.poses and len(self.start.poses) != self.robots:
+            raise InputError(
+                f"start.poses has {len(self.start.poses)} poses but robots = {self.robots}; "
+                "give one pose for each"
+            )
+        if self.sim != "builtin" and (self.world != "robots" or self.sensor == "ideal"):
+            raise InputError(
+                f"sim = {self.sim!r} has no ideal sensor and no paper's world; use sim 'builtin'"
+            )
+        if self.groups:
+            self.robot_groups()
+        return self
+
+    @property
+    def steps(self) -> int:
+        """Control steps in the run."""
+        return max(round(self.duration * self.rate), 1)
+
+    def robot_groups(self) -> list[tuple[range, RobotConfig]]:
+        """The robots' numbers and their configuration, group by group."""
+        common = self.model_dump(include={*RobotConfig.model_fields, *(self.model_extra or ())})
+        found, first = [], 0
+        for number, group in enumerate(self.groups):
+            size = _group_size(group)
+            if not size:
+                raise InputError(f"groups.{number}.robots must be a whole number, at least 1")
+            changes = assign({}, group)
+            allowed = [*_GROUP_KEYS, *controller_names()]
+            if stray := [key for key in changes if key not in allowed]:
+                raise InputError(
+                    f"groups.{number} cannot set {stray[0]!r}; did you mean "
+                    f"{nearest(stray[0], allowed)!r}? A group may set: {', '.join(allowed)}"
+                )
+            del changes["robots"]
+            try:
+                config = validate(RobotConfig, assign(common, changes))
+            except InputError as error:
+                raise InputError(f"groups.{number}: {error}") from None
+            found.append((range(first, first + size), config))
+            first += size
+        if first > self.robots:
+            raise InputError(f"groups hold {first} robots but robots = {self.robots}; raise robots")
+        if first < self.robots:
+            found.append((range(first, self.robots), validate(RobotConfig, common)))
+        return found
+
+    def robot_configs(self) -> list[RobotConfig]:
+        """Each robot's configuration."""
+        return [config for ids, config in self.robot_groups() for _ in ids]
+
+
+def _group_size(group: Any) -> int:
+    size = group.get("robots") if isinstance(group, Mapping) else None
+    return size if type(size) is int and size > 0 else 0
+
+
+def scenario_path(source: Path | str) -> Path:
+    """The file `source`, a run folder's scenario, or the shipped scenario of that name."""
+    path = Path(source).expanduser()
+    if (path / "scenario.yaml").is_file():
+        return path / "scenario.yaml"
+    if path.exists() and not path.is_dir():
+        return path
+    shipped = {file.stem: file for file in sorted(resource_path("config/scenarios").glob("*.yaml"))}
+    if str(source) not in shipped:
+        raise InputError(
+            f"scenario '{source}' is neither a file nor a shipped scenario; did you mean "
+            f"{nearest(source, shipped)!r}? Shipped: {', '.join(shipped)}"
+        )
+    return shipped[str(source)]
+
+
+def load_scenario(
+    source: Path | str | None = None, overrides: Mapping[str, Any] | None = None, **keys: Any
+) -> Scenario:
+    """The scenario in a YAML file (or the defaults), with `overrides` and `keys` laid over it.
+
+    `load_scenario(robots=20, arena="open")`, `load_scenario("mixed", {"visual_vicsek.eta": 0.1})`.
+    """
+    data = {} if source is None else read_yaml(scenario_path(source))
+    return validate(Scenario, assign(assign(data, overrides or {}, Scenario), keys, Scenario))
+
+
+def save_scenario(scenario: Scenario, path: Path) -> None:
+    """Write `scenario` with every value spelt out, so that later defaults cannot change it."""
+    data = scenario.model_dump(mode="json")
+    data["written_by"] = f"swarm_vision {__version__}"
+    configs = [config for _, config in scenario.robot_groups()]
+    for name in {scenario.controller, *(config.controller for config in configs)}:
+        data[name] = scenario.law_params(name).model_dump(mode="json")
+    first = {key: data[key] for key in ("version", "written_by", "seed", "robots", "duration")}
+    text = yaml.safe_dump({**first, **data}, sort_keys=False, default_flow_style=None, width=100)
+    # `layer` stays unset, so that the file still serves when its controller is changed.
+    notes = {f"# layer in effect for {c.controller}: {c.gains().model_dump()}\n" for c in configs}
+    path.write_text(text + "".join(sorted(notes)), encoding="utf-8")

@@ -1,0 +1,27 @@
+"""Options of the `ideal` sensor."""
+
+from typing import Literal
+
+from swarm_vision.params import Params, param
+
+MAX_AGENTS = 2_000
+"""Agents in a run with the ideal sensor, whose cost is quadratic in their number."""
+
+
+class IdealOptions(Params):
+    """How much of the exact geometry an observer is shown."""
+
+    view: Literal["auto", "occluded", "transparent", "shades"] = param(
+        "auto",
+        "Nearer bodies hide farther ones, hide nothing, or merge with them into shades; "
+        "auto is what the controller's paper assumes",
+    )
+    range: float | None = param(
+        None, "Greatest distance between centres that is seen; unlimited by default", gt=0.0
+    )
+    field_of_view: float = param(
+        360.0, "Full angle of the view, centred on the heading", unit="deg", gt=0.0, le=360.0
+    )
+    derotate: bool = param(
+        True, "Remove the observer's own rotation from bearing rates (`world: paper` only)"
+    )

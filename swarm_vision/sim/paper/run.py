@@ -1,0 +1,154 @@
+"""Runs a scenario in the papers' plane: the ideal eye, the bare law, and nothing else."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from swarm_vision import limits
+from swarm_vision.analysis import metrics
+from swarm_vision.analysis.summary import summarize
+from swarm_vision.analysis.tracks import Tracks
+from swarm_vision.arrays import Floats
+from swarm_vision.control.base import Context, Controller, RobotRandom
+from swarm_vision.control.registry import controller_class
+from swarm_vision.errors import InputError, RunError
+from swarm_vision.sim.ideal_eye import IdealEye
+from swarm_vision.sim.ideal_geometry import DISC, PLATE, POINT, RECTANGLE, Body
+from swarm_vision.sim.paper.options import MAX_STEPS, PaperOptions
+from swarm_vision.sim.paper.plane import Plane, advance, start_poses
+from swarm_vision.sim.result import Result
+from swarm_vision.sim.scenario import Scenario
+
+
+def _body(paper: PaperOptions) -> tuple[Body, float]:
+    """The shape, and the radius that laws are told: half the diagonal of a rectangle."""
+    if paper.body == "rectangle":
+        sides = paper.length / 2, paper.length / paper.elongation / 2
+        return Body(RECTANGLE, *sides), math.hypot(*sides)
+    shape = {"point": POINT, "disc": DISC, "plate": PLATE}[paper.body]
+    return Body(shape, paper.radius, paper.radius), paper.radius
+
+
+class PaperWorld:
+    """Agents that all look, and then all move. Each group has its own law and its own eye."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        paper = scenario.paper
+        self.plane = Plane.of(scenario.arena)
+        self.poses = start_poses(scenario, self.plane)
+        self.speed = np.full(scenario.robots, paper.speed)
+        self._turn = np.zeros(scenario.robots)
+        self._dt, self._limits = paper.dt, tuple(self.plane)
+        body, radius = _body(paper)
+        self._groups: list[tuple[slice, IdealEye, Controller]] = []
+        for ids, config in scenario.robot_groups():
+            law, params = controller_class(config.controller), config.law_params()
+            eye = IdealEye(
+                scenario.ideal,
+                body,
+                view=law.ideal_view(params),
+                observers=np.array(ids),
+                agents=scenario.robots,
+                period=self.plane.period,
+                dt=paper.dt,
+            )
+            context = Context(len(ids), radius, paper.speed, RobotRandom(scenario.seed, ids))
+            self._groups.append((slice(ids.start, ids.stop), eye, law(params, context)))
+
+    def step(self) -> None:
+        for rows, eye, law in self._groups:
+            speed = self.speed[rows].copy()
+            command = law.step(eye.see(self.poses, speed))
+            if not np.shape(command.speed) == np.shape(command.turn) == speed.shape:
+                raise RunError(f"{type(law).__name__} must give one speed and turn per agent")
+            self.speed[rows], self._turn[rows] = command.speed, command.turn
+        if not advance(self.poses, self.speed, self._turn, self._dt, self._limits):
+            agent = np.isfinite(self.speed + self._turn).argmin()
+            raise RunError(f"the controller of agent {agent} gave NaN or infinity")
+
+    def series(self) -> dict[str, float]:
+        """The means over agents of what their laws report."""
+        parts: dict[str, list[Floats]] = {}
+        for _, _, law in self._groups:
+            for name, values in law.series().items():
+                parts.setdefault(name, []).append(values)
+        return {name: float(np.concatenate(values).mean()) for name, values in parts.items()}
+
+
+def _recorded_steps(scenario: Scenario) -> list[int]:
+    """The steps after which a frame is kept, from 0 to the last."""
+    paper = scenario.paper
+    steps = max(round(scenario.duration / paper.dt), 1)
+    if steps > MAX_STEPS:
+        raise InputError(
+            f"duration = {scenario.duration:g} at paper.dt = {paper.dt:g} is more than the limit "
+            f"of {MAX_STEPS:,} steps; shorten duration or raise paper.dt"
+        )
+    frames = min(paper.frames, steps)
+    if (frames + 1) * scenario.robots > limits.MAX_TRACK_SAMPLES:
+        raise InputError(
+            f"{scenario.robots} agents in {frames:,} frames is more than the limit of "
+            f"{limits.MAX_TRACK_SAMPLES:,} poses; lower paper.frames"
+        )
+    return [frame * steps // frames for frame in range(frames + 1)]
+
+
+def simulate(scenario: Scenario, progress: Callable[[float], None] | None = None) -> Result:
+    """Run `scenario`. `progress` is told the fraction done, and may interrupt the run."""
+    marks, world = _recorded_steps(scenario), PaperWorld(scenario)
+    poses, speeds = [world.poses.copy()], [scenario.paper.speed]
+    reports: list[dict[str, float]] = [{}]
+    step, began, warnings = 0, perf_counter(), []
+    try:
+        for mark in marks[1:]:
+            while step < mark:
+                world.step()
+                step += 1
+                if step == 1:
+                    began = perf_counter()  # the first step loads the compiled code
+            reports.append(world.series())
+            speeds.append(float(np.abs(world.speed).mean()))
+            poses.append(world.poses.copy())
+            if progress:
+                progress(mark / marks[-1])
+    except KeyboardInterrupt:
+        if progress is None or len(poses) < 2:
+            raise
+        reached = marks[len(poses) - 1] * scenario.paper.dt
+        warnings.append(f"interrupted at time {reached:g} of {scenario.duration:g}")
+    step_rate = (step - 1) * scenario.robots / (perf_counter() - began)
+
+    tracks = _tracks(scenario, world.plane, np.array(marks[: len(poses)]), np.array(poses))
+    names = sorted({name for report in reports for name in report})
+    extra = {name: np.array([report.get(name, np.nan) for report in reports]) for name in names}
+    # Frames may lie far apart, and the chord between two is shorter than the path.
+    extra["speed"] = np.array(speeds)
+    extra = {name: values[: len(poses)] for name, values in extra.items()}
+    summary: dict[str, Any] = {**summarize(tracks), "mean_speed": float(np.mean(speeds[1:]))}
+    if scenario.arena.name == "ring":
+        extra["ring_order"] = metrics.ring_order(tracks.position, tracks.direction)
+        summary["ring_order"] = float(extra["ring_order"][3 * len(poses) // 4 :].mean())
+    reach = 2 * (tracks.radius or 0.0)
+    summary["contacts"] = metrics.contacts(tracks.position, reach, tracks.period) if reach else None
+    summary["step_rate"] = step_rate
+    summary["warnings"] += warnings
+    return Result(tracks, summary, extra)
+
+
+def _tracks(scenario: Scenario, plane: Plane, steps: Floats, poses: Floats) -> Tracks:
+    paper = scenario.paper
+    return Tracks(
+        steps * paper.dt,
+        poses[..., :2],
+        metrics.unit_vectors(poses[..., 2]),
+        period=(plane.period_x, plane.period_y) if plane.period.any() else None,
+        radius=paper.radius if paper.body in ("disc", "plate") else None,
+        link=paper.link,
+        time_unit="time units",
+        length_unit="length units",
+    )

@@ -1,0 +1,108 @@
+"""`RobotSettings` as ROS parameters, validated as a whole at start-up and at every change."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from swarm_vision.params import assign, describe, flatten, validate
+from swarm_vision.ros.parameters import FIXED_KEYS, RobotSettings
+
+_RCLPY_KEYS = ("use_sim_time", "start_type_description_service", "qos_overrides")
+_SIGNS = {"ge": ">=", "gt": ">", "le": "<=", "lt": "<"}
+
+
+@cache
+def _descriptors() -> dict[str, ParameterDescriptor]:
+    """Dynamic typing lets `1` stand for `1.0`, and leaves refusals to our own messages."""
+    return {
+        row.key: ParameterDescriptor(
+            description=f"{row.description} ({row.unit})" if row.unit else row.description,
+            additional_constraints=", ".join(
+                [*row.choices, *(f"{_SIGNS[sign]} {bound:g}" for sign, bound in row.bounds.items())]
+            ),
+            read_only=row.key in FIXED_KEYS,
+            dynamic_typing=True,
+        )
+        for row in describe(RobotSettings)
+    }
+
+
+def _in_force(settings: RobotSettings) -> dict[str, Any]:
+    """Every parameter's value, with the defaults that each law brings."""
+    values = settings.model_dump(mode="json")
+    for name in settings.extra_sections():
+        values[name] = settings.law_params(name).model_dump(mode="json")
+    gains = settings.gains()
+    values["layer"] = {key: getattr(gains, key) for key in values["layer"]}
+    return {key: _ros_value(value) for key, value in flatten(values).items()}
+
+
+def _ros_value(value: Any) -> Any:
+    """ROS has no nested lists; those show as text."""
+    nested = isinstance(value, list) and any(isinstance(item, list | dict) for item in value)
+    return str(value) if nested else value
+
+
+def _plain(parameter: Parameter) -> Any:
+    value = parameter.value
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+class LiveParameters:
+    """The settings of a node made with `automatically_declare_parameters_from_overrides`.
+
+    `given` lies over the node's ROS arguments.
+    """
+
+    def __init__(self, node: Node, given: Mapping[str, Any]) -> None:
+        self._node = node
+        self._showing = False
+        overrides = {
+            key: _plain(parameter)
+            for key, parameter in node.get_parameters_by_prefix("").items()
+            if not key.startswith(_RCLPY_KEYS)
+        }
+        for key in overrides:
+            node.undeclare_parameter(key)
+        self._given = assign(overrides, given)
+        self.settings = validate(RobotSettings, self._given)
+
+    def serve(self, apply: Callable[[RobotSettings, set[str]], None]) -> None:
+        """Declare the parameters. `apply` gets new settings and their keys, and raises to refuse."""
+        self._apply = apply
+        values = _in_force(self.settings)
+        rows = [(key, values.get(key), about) for key, about in _descriptors().items()]
+        self._node.declare_parameters("", rows, ignore_override=True)
+        self._node.add_on_set_parameters_callback(self._change)
+
+    def show(self, values: Mapping[str, Any]) -> None:
+        """Make the parameters show values that the node came to by itself."""
+        node = self._node
+        changed = [
+            Parameter(key, value=value)
+            for key, value in values.items()
+            if node.has_parameter(key) and node.get_parameter(key).value != value
+        ]
+        self._showing = True
+        try:
+            node.set_parameters(changed)
+        finally:
+            self._showing = False
+
+    def _change(self, parameters: list[Parameter]) -> SetParametersResult:
+        changes = {p.name: _plain(p) for p in parameters if not p.name.startswith(_RCLPY_KEYS)}
+        if changes and not self._showing:
+            try:
+                given = assign(self._given, changes)
+                settings = validate(RobotSettings, given)
+                self._apply(settings, set(changes))
+            except Exception as error:  # another package's controller may raise anything
+                return SetParametersResult(successful=False, reason=str(error))
+            self._given, self.settings = given, settings
+            if "controller" in changes:
+                self.show({k: v for k, v in _in_force(settings).items() if k.startswith("layer.")})
+        return SetParametersResult(successful=True)

@@ -1,0 +1,86 @@
+"""The robot node's parameters: a robot's configuration, and the node's own. No ROS is imported."""
+
+import re
+import zlib
+from typing import Any, Literal
+
+from pydantic import field_validator
+
+from swarm_vision.control.config import RobotConfig
+from swarm_vision.params import Params, flatten, param
+
+NODE_NAME = "pilot"
+
+STOP_TOPIC = "/swarm/stop"
+"""One `std_msgs/Empty` here disarms every robot that hears it."""
+
+
+class NodeParams(Params):
+    """What the node needs beyond a `RobotConfig`."""
+
+    armed: bool = param(False, "The robot may move")
+    index: int = param(
+        -1, "The robot's number, for its random stream; -1 takes it from the name", ge=-1, lt=2**32
+    )
+    seed: int = param(0, "Seed of the controller's random stream", ge=0)
+    timeout: float = param(
+        0.35, "Time without a good scan or image before stopping", unit="s", ge=0.05, le=3600
+    )
+    hazards: Literal["available", "required", "ignored"] = param(
+        "available",
+        "Bumper, cliff and wheel drop: watch those whose messages are installed, refuse to start "
+        "without them all, or watch none",
+    )
+    nan_is_open: bool = param(
+        False,
+        "The laser sends NaN for no echo, as a Hokuyo does: scans of NaN and error codes alone "
+        "are open space for as long as they keep changing",
+    )
+    use_cloud: bool = param(False, "Read the laser from the PointCloud2 `points`, not from `scan`")
+    compressed: bool = param(False, "Read the camera from `image/compressed`, not from `image`")
+    stamped_cmd_vel: bool = param(False, "Publish TwistStamped on `cmd_vel`, not Twist")
+    base_frame: str = param("", "Frame of the robot's centre; empty for `<name>/base_link`")
+    lockstep: bool = param(
+        False,
+        "Simulation only: answer each scan, with the odometry of the same stamp, by exactly one "
+        "command, and watch for no fault of the sensors",
+    )
+
+
+class RobotSettings(RobotConfig, NodeParams):
+    """Every parameter of the robot node."""
+
+    @field_validator("sensor")
+    @classmethod
+    def _real_sensor(cls, sensor: str) -> str:
+        if sensor == "ideal":
+            raise ValueError("'ideal' has no ROS topic; choose 'laser' or 'camera'")
+        return sensor
+
+
+FIXED_KEYS = frozenset({"sensor", "guard_laser", "model", *NodeParams.model_fields} - {"armed"})
+"""The parameters that cannot change while the node runs."""
+
+
+def given_values(params: Params) -> dict[str, Any]:
+    """The values that were set, under dotted keys. Defaults stay out: some follow the law."""
+    return flatten(params.model_dump(mode="json", exclude_unset=True))
+
+
+def robot_parameters(config: RobotConfig, **node_keys: Any) -> dict[str, Any]:
+    """The parameters of a simulated robot's node. `config` may be a whole scenario."""
+    own = {*RobotConfig.model_fields, *(config.model_extra or ())}
+    values = {k: v for k, v in given_values(config).items() if k.partition(".")[0] in own}
+    return {**values, "hazards": "ignored", **node_keys}
+
+
+def robot_index(settings: NodeParams, name: str) -> int:
+    """The robot's number: as given, or the one that ends its name, or a hash of the name."""
+    if settings.index >= 0:
+        return settings.index
+    digits = re.search(r"\d{1,9}$", name)
+    return int(digits[0]) if digits else zlib.crc32(name.encode())
+
+
+def frame_name(robot: str, link: str) -> str:
+    return f"{robot}/{link}" if robot else link

@@ -1,0 +1,54 @@
+"""A summary's figures in words, the same for the terminal and the report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from swarm_vision.analysis.metrics import ORDERED
+from swarm_vision.analysis.tracks import Tracks
+
+_LATE, _WHOLE = "last quarter", "whole run"
+
+
+class Row(NamedTuple):
+    """One figure: its summary key, name, formatted value, unit, and what it covers."""
+
+    key: str
+    label: str
+    value: str
+    unit: str
+    note: str
+
+
+def headline(summary: Mapping[str, Any], tracks: Tracks) -> Iterator[Row]:
+    """The figures that ``summary`` has, most important first."""
+    length, time = tracks.length_unit, tracks.time_unit
+    speed = f"{length}/{time.replace('frames', 'frame')}"
+    for key, label, form, unit, note in (
+        ("polarization", "Polarization", "{:.3f}", "", _LATE),
+        ("milling", "Milling", "{:.3f}", "", _LATE),
+        ("phase", "Phase", "{}", "", _LATE),
+        ("time_to_order", "Time to order", "{:,.1f}", time, f"polarization holds {ORDERED}"),
+        (
+            "largest_cluster",
+            "Largest cluster",
+            "{:.0%}",
+            "",
+            f"links of {tracks.link:.3g} {length}",
+        ),
+        ("mean_speed", "Mean speed", "", speed, _WHOLE),
+        ("mean_polarization", "Mean polarization", "{:.3f}", "", _WHOLE),
+        ("group_speed", "Group speed", "", speed, _LATE),
+        ("nearest_neighbour", "Nearest neighbour", "", length, _LATE),
+        ("median_distance", "Median distance from centre", "", length, _LATE),
+        ("clusters", "Clusters", "{:.1f}", "", _LATE),
+        ("opacity", "Opacity", "{:.3f}", "", _LATE),
+        ("contacts", "Contacts", "{:,}", "", _WHOLE),
+    ):
+        value = summary.get(key)
+        if value is not None:
+            form = form or ("{:,.0f}" if value >= 100 else "{:#.3g}")
+            yield Row(key, label, form.format(value), unit, note)
+        elif key == "time_to_order":
+            yield Row(key, label, "never", "", note)

@@ -1,0 +1,69 @@
+"""Which robot a topic or frame belongs to, and what kind of pose it holds, from its name."""
+
+from __future__ import annotations
+
+import re
+
+_TRUTH = r"ground_?truth|truth|true|gt|p3d|mocap|vrpn|vicon|optitrack|natnet(?:_ros)?|qualisys"
+_SOURCE = (
+    rf"{_TRUTH}|odometry|odom|poses?|stamped|with|covariance|amcl|ekf|filtered|unfiltered|global|"
+    r"local|combined|raw|state|wheel|position|base|link|footprint|client|node|tf|static|model|"
+    r"rigid_bodies|diff_?drive|diff_cont|controller|mobile|velocity|mavros|scan|neighbours|laser"
+)
+_NOT_A_ROBOT = r"goal|initialpose|target|setpoint|waypoint|cmd|desired|reference|clicked|plan"
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z0-9])(?:{pattern})(?![a-z0-9])", re.IGNORECASE)
+
+
+_TRUTH_WORD, _SOURCE_WORD, _OTHER_WORD = _words(_TRUTH), _words(_SOURCE), _words(_NOT_A_ROBOT)
+_NUMBERED = re.compile(r"(?<![a-z0-9])[a-z]*_?\d+$", re.IGNORECASE)
+_BASE_FRAME = re.compile(r"(^|[/_])(base(_link|_footprint)?|chassis)(_\d+)?$")
+
+
+def robot_name(path: str) -> str:
+    """What is left of a topic or frame without the words for the source; "" if nothing is.
+
+    ``/robot_1/odom``, ``/vrpn_client_node/robot_1/pose`` and ``robot_1/base_link`` are all
+    ``robot_1``.
+    """
+    parts = path.strip("/").split("/")
+    *spaces, leaf = (_SOURCE_WORD.sub("", part).strip("_") for part in parts)
+    kept = [part for part in spaces if part]
+    if _NUMBERED.search(leaf):
+        named_by_leaf = not (kept and _NUMBERED.search(kept[-1]))  # /mocap/robot_1, /odom_1
+    else:
+        named_by_leaf = not kept and leaf == parts[-1]  # /qualisys/alice, but not /odom_rf2o
+    if named_by_leaf:
+        kept.append(leaf)
+    return "/".join(kept)
+
+
+def owner(name: str, names: set[str]) -> str:
+    """The robot that ``name`` is a part of, as ``robot_1/rtabmap`` is of ``robot_1``."""
+    parent = name.rpartition("/")[0]
+    if not parent or (_NUMBERED.search(name) and not _NUMBERED.search(parent)):
+        return name
+    above = owner(parent, names)
+    return above if above in names or _NUMBERED.search(above) else name
+
+
+def is_truth(topic: str) -> bool:
+    """Whether a topic comes from a simulator's own state or from motion capture."""
+    return bool(_TRUTH_WORD.search(topic))
+
+
+def is_goal(topic: str) -> bool:
+    """Whether a pose topic says where a robot should be, and not where it is."""
+    return bool(_OTHER_WORD.search(topic))
+
+
+def is_base_frame(frame: str) -> bool:
+    """Whether a frame is a robot's body, by the conventions of REP 105."""
+    return bool(_BASE_FRAME.search(frame))
+
+
+def is_private_frame(frame: str, robot: str) -> bool:
+    """Whether a frame starts wherever one robot did."""
+    return "odom" in frame.lower() or (bool(robot) and robot_name(frame) == robot)

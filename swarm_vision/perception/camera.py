@@ -151,14 +151,15 @@ class CameraSegmenter:
         offset = self._refine(
             np.tile(owner, 2), cuts.ravel(), outward.ravel(), near.ravel(), far.ravel()
         )
-        edges = (cuts + offset.reshape(2, -1)) * strip.column_step - np.pi
+        masked = strip.to_shown[[[0], [1]], cuts % size]
+        edges = (cuts + np.where(masked, masked, offset.reshape(2, -1))) * strip.column_step - np.pi
         hidden = (outward != [[-1], [1]]) | self._by_mask[(cuts - [[1], [0]]) % size]
         middle = cuts.sum(axis=0)
         lowest = (foot[owner, (middle - 1) // 2 % size] + foot[owner, middle // 2 % size]) / 2
         return _Patches(owner, edges, hidden, lowest)
 
     def _refine(self, owner: Ints, cut: Ints, outward: Ints, near: Floats, far: Floats) -> Floats:
-        """Columns from each `cut` to the true edge, read on a row that only the near wrap covers."""
+        """Columns from each `cut` to the edge, read on a row that only the near wrap covers."""
         strip = self._strip
         on_wrap = strip.row(np.arctan(np.tan(strip.elevation(near)) * self._edge_depth))
         row = np.minimum(np.maximum(on_wrap, near + 1), (near + far) / 2)
@@ -178,7 +179,7 @@ class CameraSegmenter:
     def _blobs(self, patches: _Patches, floor: Floats) -> Blobs:
         """Hold each patch's width against the one that its foot predicts."""
         params, strip, radius = self._params, self._strip, self._radius
-        width = np.maximum(patches.edges[1] - patches.edges[0], strip.column_step)
+        width = np.maximum(patches.edges[1] - patches.edges[0], 1e-3)
         error = params.elevation_error + 0.3 * strip.row_step
         least, by_foot, most = (
             self._foot_range(patches.foot, shift) + radius for shift in (-error, 0.0, error)
@@ -204,8 +205,8 @@ class CameraSegmenter:
         hidden = (after.astype(float) - before) * np.maximum(self._subtended(distance) - width, 0)
 
         # The floor also ends at each neighbour's base, which is no obstacle.
-        apart = np.abs(wrap(self._floor.bearings - bearing[:, None]))
-        behind = apart < (width / 2 + 2.5 * strip.column_step)[:, None]
+        apart = np.abs(wrap(self._floor.bearings - (bearing + hidden / 2)[:, None]))
+        behind = apart < ((width + np.abs(hidden)) / 2 + 2.5 * strip.column_step)[:, None]
         blob, sector = np.nonzero(behind)
         base = floor[owner[blob], sector] > 0.6 * (by_foot[of][blob] - radius)
         floor[owner[blob[base]], sector[base]] = np.inf

@@ -9,7 +9,7 @@ not the floor's.
 import cv2
 import numpy as np
 
-from swarm_vision.arrays import Floats
+from swarm_vision.arrays import Bools, Floats
 from swarm_vision.perception.camera_params import CameraParams
 from swarm_vision.perception.camera_strip import REACH, SECTORS, Strip, edge_offset, ground_range
 from swarm_vision.perception.image import Pixels
@@ -26,7 +26,7 @@ class FloorFinder:
         per_sector = strip.columns // SECTORS
         self._columns = np.arange(per_sector // 2, strip.columns, per_sector)
         self.bearings = strip.bearings[self._columns]
-        self._seen = ~strip.blank[self._columns]
+        self._seen = ~strip.masked[self._columns]
         self._colour = np.full((robots, 1, 3), np.nan, np.float32)
         levels = np.arange(256) * params.floor_contrast + _NOISE
         self._least_step = np.minimum(levels, 255).astype(np.uint8)
@@ -59,7 +59,7 @@ class FloorFinder:
         distance[(distance > params.floor_range) | ~self._seen] = np.inf
         return distance
 
-    def _covered(self, lowest: Pixels) -> Pixels:
+    def _covered(self, lowest: Pixels) -> Bools:
         """Which rays start on something other than the floor."""
         colours = lowest.astype(np.float32)
         floor = self._like(colours, self._colour)
@@ -69,8 +69,8 @@ class FloorFinder:
             floor = self._like(colours, self._colour)
         count = np.maximum(floor.sum(axis=1), 1)[:, None, None]
         self._colour[:] = (colours * floor[..., None]).sum(axis=1, keepdims=True) / count
-        return ~floor
+        return ~self._like(colours, self._colour)
 
-    def _like(self, colours: Floats, floor: Floats) -> Pixels:
+    def _like(self, colours: Floats, floor: Floats) -> Bools:
         alike = np.abs(colours - floor) <= 1.5 * self._params.floor_contrast * floor + _NOISE
         return alike[..., 0] & alike[..., 1] & alike[..., 2] & self._seen

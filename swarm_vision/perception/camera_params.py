@@ -7,6 +7,7 @@ from typing import Literal
 
 from pydantic import model_validator
 
+from swarm_vision import hardware
 from swarm_vision.params import Params, param
 
 Projection = Literal["mirror", "fisheye", "panorama"]
@@ -16,69 +17,73 @@ Lens = Literal["equidistant", "stereographic", "equisolid"]
 class CameraParams(Params):
     """Lengths in the image are fractions of it, so one calibration serves every resolution."""
 
-    projection: Projection = param("mirror", "Kind of image; a panorama is already unwrapped.")
+    projection: Projection = param("mirror", "Kind of image; a panorama is already unwrapped")
     lens: Lens = param(
-        "equidistant", "How elevation varies with radius; a parabolic mirror is stereographic."
+        "equidistant", "How elevation varies with radius; a parabolic mirror is stereographic"
     )
-    centre_x: float = param(0.5, "Centre of the disc from the left.", unit="widths", ge=0, le=1)
-    centre_y: float = param(0.5, "Centre of the disc from the top.", unit="heights", ge=0, le=1)
+    centre_x: float = param(0.5, "Centre of the disc from the left", unit="widths", ge=0, le=1)
+    centre_y: float = param(0.5, "Centre of the disc from the top", unit="heights", ge=0, le=1)
     inner_radius: float = param(
-        0.12, "Inner rim of the useful ring.", unit="shorter sides", ge=0, le=2
+        0.14, "Inner rim of the useful ring", unit="shorter sides", ge=0, le=2
     )
     outer_radius: float = param(
-        0.49, "Outer rim of the useful ring.", unit="shorter sides", gt=0, le=2
+        0.49, "Outer rim of the useful ring", unit="shorter sides", gt=0, le=2
     )
     inner_elevation: float = param(
         -1.05,
-        "Elevation at the inner rim, or a panorama's bottom.",
+        "Elevation at the inner rim, or a panorama's bottom",
         unit="rad",
         ge=-1.571,
         le=1.571,
     )
     outer_elevation: float = param(
-        0.26, "Elevation at the outer rim, or a panorama's top.", unit="rad", ge=-1.571, le=1.571
+        0.26, "Elevation at the outer rim, or a panorama's top", unit="rad", ge=-1.571, le=1.571
     )
     elevation_error: float = param(
-        0.015, "How wrong an elevation may be, from calibration or rocking.", unit="rad", ge=0, le=2
+        0.015, "How wrong an elevation may be, from calibration or rocking", unit="rad", ge=0, le=2
     )
     yaw: float = param(
-        0.0, "Bearing at the disc's top, or a panorama's middle.", unit="rad", ge=-2 * pi, le=2 * pi
+        0.0, "Bearing at the disc's top, or a panorama's middle", unit="rad", ge=-2 * pi, le=2 * pi
     )
-    flip: bool = param(False, "The driver flips the image, so that left and right are swapped.")
-    x: float = param(0.0, "Viewpoint ahead of the robot's centre.", unit="m", ge=-0.3, le=0.3)
-    y: float = param(0.0, "Viewpoint left of the robot's centre.", unit="m", ge=-0.3, le=0.3)
-    height: float = param(0.45, "Viewpoint above the floor.", unit="m", gt=0, le=3)
+    flip: bool = param(False, "The driver flips the image, so that left and right are swapped")
+    x: float = param(0.0, "Viewpoint ahead of the robot's centre", unit="m", ge=-0.3, le=0.3)
+    y: float = param(0.0, "Viewpoint left of the robot's centre", unit="m", ge=-0.3, le=0.3)
+    height: float = param(hardware.CAMERA_HEIGHT, "Viewpoint above the floor", unit="m", gt=0, le=3)
 
     marker: Literal["colour", "bright", "dark"] = param(
-        "colour", "What sets a neighbour's wrap apart."
+        "colour", "What sets a neighbour's wrap apart"
     )
-    hue: float = param(14.0, "The wrap's hue: red 0, green 120, blue 240.", unit="°", ge=0, le=360)
-    hue_tolerance: float = param(22.0, "Hues this close count.", unit="°", gt=0, le=60)
-    saturation: float = param(0.6, "Least ratio of chroma to brightness.", ge=0, le=2)
+    hue: float = param(14.0, "The wrap's hue: red 0, green 120, blue 240", unit="°", ge=0, le=360)
+    hue_tolerance: float = param(22.0, "Hues this close count", unit="°", gt=0, le=60)
+    saturation: float = param(0.6, "Least ratio of chroma to brightness", ge=0, le=2)
     threshold: float = param(
-        200.0, "Grey level above which a wrap is bright, or below which dark.", ge=1, le=254
+        200.0, "Grey level above which a wrap is bright, or below which dark", ge=1, le=254
     )
-    wrap_bottom: float = param(0.09, "The wrap's lower edge above the floor.", unit="m", ge=0, le=3)
-    wrap_top: float = param(0.25, "The wrap's upper edge above the floor.", unit="m", gt=0, le=3)
-    max_range: float = param(5.0, "Farther neighbours are ignored.", unit="m", gt=0, le=50)
+    wrap_bottom: float = param(
+        hardware.WRAP_BOTTOM, "The wrap's lower edge above the floor", unit="m", ge=0, le=3
+    )
+    wrap_top: float = param(
+        hardware.WRAP_TOP, "The wrap's upper edge above the floor", unit="m", gt=0, le=3
+    )
+    max_range: float = param(5.0, "Farther neighbours are ignored", unit="m", gt=0, le=50)
 
     body_height: float = param(
-        0.25, "Top of the own body, which is masked; 0 for none.", unit="m", ge=0, le=3
+        hardware.WRAP_TOP, "Top of the own body, which is masked; 0 for none", unit="m", ge=0, le=3
     )
     max_elevation: float = param(
-        0.05, "Nothing higher is read: lamps, windows, posters.", unit="rad", ge=0, le=1.5
+        0.05, "Nothing higher is read: lamps, windows, posters", unit="rad", ge=0, le=1.5
     )
     supports: tuple[float, ...] = param(
-        (3.1416,), "Bearings of the mirror's supports, which are masked.", unit="rad", max_length=16
+        (3.1416,), "Bearings of the mirror's supports, which are masked", unit="rad", max_length=16
     )
-    support_width: float = param(0.06, "Angle that each support hides.", unit="rad", ge=0, le=6)
-    mask: str = param("", "An image file that is black wherever else the view is to be ignored.")
+    support_width: float = param(0.06, "Angle that each support hides", unit="rad", ge=0, le=6)
+    mask: str = param("", "An image file that is black wherever else the view is to be ignored")
 
     floor_range: float = param(
-        3.5, "Obstacles are found where the floor ends, this far; 0 for not.", unit="m", ge=0, le=20
+        3.5, "Obstacles are found where the floor ends, this far; 0 for not", unit="m", ge=0, le=20
     )
     floor_contrast: float = param(
-        0.2, "Relative step in any colour channel that ends the floor.", gt=0, le=1
+        0.2, "Relative step in any colour channel that ends the floor", gt=0, le=1
     )
 
     @model_validator(mode="after")

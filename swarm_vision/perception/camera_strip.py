@@ -59,6 +59,15 @@ class Strip:
         column, gap = column[self.columns : -self.columns], gap[self.columns : -self.columns]
         self.blank: Bools = gap * self.column_step > _MAX_BRIDGE
         """(columns,): masked too widely to be bridged."""
+        shown, index = np.flatnonzero(np.tile(~self.masked, 3)), np.arange(self.columns)
+        index += self.columns
+        self.to_shown: Ints = np.stack(
+            [
+                shown[shown.searchsorted(index)] - index,
+                shown[shown.searchsorted(index) - 1] + 1 - index,
+            ]
+        )
+        """(2, columns): how far a run that starts, or stops, before a column reaches into a mask."""
         column = column[:, None] % self.columns
         row = _nearest(self.visible)[0][column[:, 0]]
         x, y = (np.asarray(axis[column, row], np.float32) for axis in (x, y))

@@ -70,6 +70,11 @@ def read_image(path: Path | str) -> Pixels:
         raise InputError(f"cannot read image '{path}': {error.strerror}") from None
 
 
+def write_png(path: Path, pixels: Pixels) -> None:
+    """Write an RGB image."""
+    path.write_bytes(cv2.imencode(".png", cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR))[1].tobytes())
+
+
 def _check_size(height: int, width: int, what: str) -> None:
     if min(height, width) < 1 or height * width > limits.MAX_IMAGE_PIXELS:
         raise InputError(

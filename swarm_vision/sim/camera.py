@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import cv2
 import numpy as np
 
-from swarm_vision import hardware
 from swarm_vision.arrays import TAU, Floats, wrap
 from swarm_vision.perception.camera_geometry import outward, pixel_directions, resolution
 from swarm_vision.perception.camera_params import CameraParams
@@ -47,7 +46,7 @@ class CameraRenderer:
         self._segments = np.ascontiguousarray(arena.segments, np.float64).reshape(-1, 4)
         self._circles = np.ascontiguousarray(arena.circles, np.float64).reshape(-1, 3)
         self._period = np.zeros(2) if arena.period is None else np.asarray(arena.period, float)
-        radius = hardware.MODELS[scenario.model].radius
+        radius = scenario.body.radius
         self._body = np.array([radius, camera.wrap_bottom, camera.wrap_top])
         self._colour = wrap_colour(camera)
         self._random = np.random.default_rng([scenario.seed, _STREAM])

@@ -1,0 +1,85 @@
+"""`swarm-vision replay`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    bag: Annotated[Path, typer.Argument(help="A ROS 1 or ROS 2 bag, or a run's folder.")],
+    topic: Annotated[
+        str | None,
+        typer.Option(metavar="T", help="A LaserScan, Image, CompressedImage or PointCloud2 topic."),
+    ] = None,
+    controller: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The flocking law.")
+    ] = None,
+    odom: Annotated[
+        str | None,
+        typer.Option(metavar="T", help="The robot's odometry, if it is not beside the sensor."),
+    ] = None,
+    config: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Parameters: a scenario, or a camera's calibration."),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A parameter, such as laser.x=0.1."),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Output folder; a new one in runs/ if left out."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Run perception and a controller over a recorded bag; draw scans, blobs and commands."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from swarm_vision.experiments.replay import replay, write_replay
+    from swarm_vision.folders import claim_folder
+    from swarm_vision.params import parse_settings
+    from swarm_vision.sim.scenario import load_scenario
+
+    bag = bag.expanduser()
+    if (bag / "scenario.yaml").is_file() and (bag / "bag").is_dir():
+        bag = bag / "bag"
+    beside = bag.resolve().parent / "scenario.yaml"
+    if config is None and bag.name == "bag" and beside.is_file():
+        config = str(beside)
+        print(f"Parameters are those of the run, in {config}", file=sys.stderr)
+    changes = parse_settings(settings or ()) | ({"controller": controller} if controller else {})
+    scenario = load_scenario(config, changes)
+    if out is not None and out.expanduser().exists():
+        claim_folder(out)  # a folder that is taken is refused before the work, not after it
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Replaying", total=1.0)
+        result = replay(
+            bag,
+            scenario,
+            topic=topic,
+            odom=odom,
+            progress=lambda done: bar.update(task, completed=done),
+        )
+    folder = claim_folder(out, "replay")
+    write_replay(result, folder)
+
+    summary = result.summary
+    if as_json:
+        print(json.dumps({**summary, "out": str(folder)}))
+        return
+    print(
+        f"{summary['topic']}: {summary['scans']:,} scans in {summary['duration']:.1f} s, through "
+        f"{summary['controller']}\n"
+        f"  neighbours in view  {summary['mean_neighbours']:.2f}\n"
+        f"  commanded speed     {summary['mean_speed']:.2f} m/s\n"
+        f"  stopped by safety   {summary['stopped_fraction']:.0%} of the scans\n"
+        f"Pictures and tables are in {folder}; start with timeline.png and replay.gif."
+    )
+    for warning in summary["warnings"]:
+        print(f"warning: {warning}", file=sys.stderr)

@@ -11,7 +11,7 @@ That is its velocity *relative* to the observer, so with speed v the update is
 
 Equation 2 taken literally, with a cap alone, stops every agent. With no neighbour v is kept.
 A partly hidden neighbour is left out (OMID), completed (COMPLID) or taken for a whole one (PARTID).
-The principal model sees through bodies, which only the ideal sensor can; with any other it is COMPLID.
+The principal model sees through bodies, as only the paper's world allows; elsewhere it is COMPLID.
 """
 
 from typing import Literal
@@ -65,8 +65,9 @@ class VisualVicsek(Controller):
             radial = -alpha_rate * distance * cot / 2
         tangential = distance * bearing_rate
 
-        forward = percept.mean(radial * cos - tangential * sin, counted)
-        left = percept.mean(radial * sin + tangential * cos, counted)
+        neighbours = np.maximum(percept.sum(counted), 1)
+        forward = percept.sum(radial * cos - tangential * sin, counted) / neighbours
+        left = percept.sum(radial * sin + tangential * cos, counted) / neighbours
         gain = params.eta * speed / np.maximum(np.hypot(forward, left), speed)
         turn = np.arctan2(gain * left, speed + gain * forward) / percept.dt
         return Command(np.full(percept.robots, speed), turn)

@@ -70,7 +70,7 @@ class IdealEye:
         self._ends = np.empty((2, 0))
 
     def see(self, poses: Floats, speed: Floats) -> Percept:
-        """The percept at (agents, 3) `poses`, one step after the last. `speed` is the observers'."""
+        """The percept at (agents, 3) `poses`, a step after the last, given own speeds."""
         observers, dt = self._observers, self._dt
         yaw = poses[:, 2][observers]
         turned = wrap(yaw - (yaw if self._yaw is None else self._yaw))

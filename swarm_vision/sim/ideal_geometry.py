@@ -101,14 +101,17 @@ def outlines(
                 radius, math.sqrt(max(distance[k] * distance[k] - radius * radius, 0.0))
             )
     else:
+        away, across = x, y  # each neighbour's heading, in the frame of the line of sight
         for row, i in enumerate(observers):
             for k in range(first[row], first[row + 1]):
                 sight_x = cos[k] * along_x[i] - sin[k] * along_y[i]
                 sight_y = cos[k] * along_y[i] + sin[k] * along_x[i]
-                away = along_x[other[k]] * sight_x + along_y[other[k]] * sight_y
-                across = along_y[other[k]] * sight_x - along_x[other[k]] * sight_y
-                shift, half[k] = _rectangle(distance[k], away, across, radius, half_width)
-                middle[k] = wrapped(centre[k] + shift)
+                away[k] = along_x[other[k]] * sight_x + along_y[other[k]] * sight_y
+                across[k] = along_y[other[k]] * sight_x - along_x[other[k]] * sight_y
+        for k in range(size):
+            away[k], half[k] = _rectangle(distance[k], away[k], across[k], radius, half_width)
+        for k in range(size):
+            middle[k] = wrapped(centre[k] + away[k])
     return first, other, table
 
 
@@ -151,17 +154,23 @@ def _rectangle(
     (`away`, `across`) is the rectangle's heading in the frame of the line of sight; `length` and
     `width` are half its sides.
     """
-    if distance * abs(away) <= length and distance * abs(across) <= width:
-        return 0.0, QUARTER
-    right_x, right_y, left_x, left_y = distance, 0.0, distance, 0.0
-    for front, side in ((length, width), (length, -width), (-length, width), (-length, -width)):
-        x, y = distance + front * away - side * across, front * across + side * away
-        if right_x * y < right_y * x:
-            right_x, right_y = x, y
-        if left_x * y > left_y * x:
-            left_x, left_y = x, y
-    right, left = atan2(right_y, right_x), atan2(left_y, left_x)
-    return (left + right) / 2, (left - right) / 2
+    # By symmetry let it head away and to the left. Corners are then at ±p and ±q from its centre.
+    cos, sin = abs(away), abs(across)
+    p_x, p_y = length * cos - width * sin, length * sin + width * cos
+    q_x, q_y = length * cos + width * sin, length * sin - width * cos
+    q_x, q_y = q_x if q_y > 0 else -q_x, abs(q_y)
+    left = _farther_round(distance + p_x, p_y, distance + q_x, q_y)
+    right = _farther_round(distance - p_x, p_y, distance - q_x, q_y)
+    covers = (distance * cos <= length) & (distance * sin <= width)
+    shift = (left - right if away * across >= 0 else right - left) / 2
+    return 0.0 if covers else shift, QUARTER if covers else (left + right) / 2
+
+
+@inlined
+def _farther_round(x: float, y: float, other_x: float, other_y: float) -> float:
+    """The greater of the angles of two points in the upper half-plane."""
+    swap = x * other_y > y * other_x
+    return atan2(other_y if swap else y, other_x if swap else x)
 
 
 @inlined

@@ -45,25 +45,31 @@ def visible_parts(seen: Outlines, half_view: float, opaque: bool) -> Floats:
         ends[0, k], ends[1, k] = -half[k], half[k]
     if not opaque and half_view >= math.pi:
         return ends
-    pieces = np.empty((np.diff(first).max() + 3, 2))
+    gaps = np.empty((np.diff(first).max() + 2, 2))  # the arcs that nothing nearer has filled
     for row in range(len(first) - 1):
-        begin, end = first[row], first[row + 1]
-        for k in range(begin, end):
-            pieces[0, 0], pieces[0, 1], count = -half[k], half[k], 1
-            if half_view < math.pi:
-                for behind in (-math.pi - middle[k], math.pi - middle[k]):
-                    count = _hide(pieces, count, behind, math.pi - half_view)
-            for m in range(begin, end if opaque else begin):
-                offset = wrapped(middle[m] - middle[k])
-                overlaps = abs(offset) < half[m] + half[k]
-                if overlaps & (distance[m] < distance[k]) & (half[m] < QUARTER):
-                    count = _hide(pieces, count, offset, half[m])
-                    if count == 0:
-                        break
-            right, left = np.nan, np.nan
-            for p in range(count):
-                if p == 0 or pieces[p, 1] - pieces[p, 0] > left - right:
-                    right, left = pieces[p, 0], pieces[p, 1]
+        # The circle is cut open at `seam`, where nothing can be seen: behind a limited view, or
+        # else behind the nearest body, until which there is no seam.
+        seam = -math.pi if half_view < math.pi else np.nan
+        gaps[0, 0], gaps[0, 1], count = -half_view, half_view, 1
+        for k in first[row] + np.argsort(distance[first[row] : first[row + 1]]):
+            hides = opaque and half[k] < QUARTER
+            if math.isnan(seam):
+                if hides:
+                    seam = middle[k]
+                    gaps[0, 0], gaps[0, 1] = seam + half[k], seam - half[k] + TAU
+                continue
+            right, left, widest = np.nan, np.nan, -1e-300
+            image = seam + math.pi + wrapped(middle[k] - seam - math.pi)
+            beyond = image - math.copysign(TAU, image - seam - math.pi)
+            for copy in range(2 if abs(image - seam - math.pi) + half[k] > math.pi else 1):
+                at, showing = beyond if copy else image, False
+                for gap in range(count):
+                    low, high = max(gaps[gap, 0] - at, -half[k]), min(gaps[gap, 1] - at, half[k])
+                    showing |= high >= low
+                    if high - low > widest:
+                        right, left, widest = low, high, high - low
+                if hides and showing:
+                    count = _hide(gaps, count, at, half[k])
             ends[0, k], ends[1, k] = right, left
     return ends
 

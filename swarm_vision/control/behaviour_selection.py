@@ -26,7 +26,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from pydantic import model_validator
 
-from swarm_vision.arrays import Bools, Floats, Ints, clamp
+from swarm_vision.arrays import Floats, Ints, clamp
 from swarm_vision.control.base import Command, Context, Controller, RobotRandom
 from swarm_vision.params import Params, param
 from swarm_vision.perception.percept import Percept
@@ -114,27 +114,29 @@ def select(
 ) -> tuple[Ints, Floats]:
     """Each agent's behaviour, and the (D, N) direction that it wants, of any length."""
     seen, agents = view.neighbours, view.agents
-    zone = (seen.gap >= params.avoid_zone).view(np.int8) + (seen.gap >= params.align_zone)
-    zone += seen.gap > params.attract_zone
+    zone = (seen.gap >= params.avoid_zone).view(np.int8)
+    zone += (seen.gap >= params.align_zone).view(np.int8)
+    zone += (seen.gap > params.attract_zone).view(np.int8)
     slot = seen.owner * _ZONES + zone
     count = np.bincount(slot, minlength=agents * _ZONES).reshape(agents, _ZONES)
-    near = np.flatnonzero(view.obstacles.gap < params.avoid_zone)
+    near = (view.obstacles.gap < params.avoid_zone).nonzero()[0]
     count[view.obstacles.owner[near], AVOID] += 1
     behaviour = _choose(count, params, random)
 
-    steers = _STEERING_ZONES[behaviour].ravel()
-    used = np.flatnonzero(steers[slot])
+    steering = _STEERING_ZONES.take(behaviour, axis=0).take(slot).nonzero()[0]
     if params.n:
-        used = used[(zone[used] == AVOID) | _nearest(slot[used], seen.gap[used], params.n)]
-    vectors = np.where(
-        zone[used] == ALIGN,
-        view.headings.take(view.heading_of[used], axis=1),
-        seen.direction.take(used, axis=1),
-    )
-    sums = _sums(slot[used], vectors, agents * _ZONES).reshape(-1, agents, _ZONES)
-    obstacles = _sums(view.obstacles.owner[near], view.obstacles.direction[:, near], agents)
-    away = -(sums[..., AVOID] + obstacles)
-    return behaviour, away + _unit(sums[..., ALIGN]) + _unit(sums[..., ATTRACT])
+        reach = np.maximum(seen.gap[steering], 0) / params.attract_zone
+        steering = _nearest(steering, slot[steering], reach, params.n)
+    by_heading = zone.take(steering) == ALIGN
+    followed, placed = steering[by_heading], steering[~by_heading]
+    headings = _sums(seen.owner[followed], view.headings, view.heading_of[followed], agents)
+    # One sum serves both other zones, since nobody avoids and is attracted in the same step.
+    toward = _sums(seen.owner[placed], seen.direction, placed, agents)
+    if len(near):
+        toward += _sums(view.obstacles.owner[near], view.obstacles.direction, near, agents)
+    if params.variant == "averaging":
+        headings, toward = _unit(headings), _unit(toward)
+    return behaviour, np.where(behaviour == AVOID, -toward, headings + toward)
 
 
 def turn_within(limit: float, error: Floats, behaviour: Ints, random: RobotRandom) -> Floats:
@@ -171,17 +173,23 @@ def _choose(count: Ints, params: BehaviourSelectionParams, random: RobotRandom) 
     return np.where(count[:, AVOID] > 0, AVOID, social)
 
 
-def _nearest(slot: Ints, gap: Floats, most: int) -> Bools:
-    """Which neighbours are among the `most` nearest of their slot."""
-    order = np.lexsort((gap, slot))
-    in_order = slot[order]
-    keep = np.ones(len(slot), dtype=bool)
-    keep[order[most:]] = in_order[most:] != in_order[:-most]
-    return keep
+def _nearest(among: Ints, slot: Ints, reach: Floats, most: int) -> Ints:
+    """Of the neighbours `among`, the `most` nearest in each slot, and all that are avoided.
+
+    `reach` runs from 0 to 1. Slot, reach and number make one integer, which sorts much faster
+    than two keys do, and settles ties alike in any batch.
+    """
+    key = np.sort(slot << 46 | (reach * (2**22 - 1)).astype(np.int64) << 24 | among)
+    slot = key >> 46
+    keep = slot % _ZONES == AVOID
+    keep[:most] = True
+    keep[most:] |= slot[most:] != slot[:-most]
+    return key[keep] & (2**24 - 1)
 
 
-def _sums(slot: Ints, vectors: Floats, slots: int) -> Floats:
-    return np.array([np.bincount(slot, axis, slots) for axis in vectors], dtype=np.float64)
+def _sums(owner: Ints, vectors: Floats, columns: Ints, agents: int) -> Floats:
+    """(D, N): each agent's sum of those `columns` of `vectors` that it owns."""
+    return np.array([np.bincount(owner, axis.take(columns), agents) for axis in vectors], float)
 
 
 def _unit(vectors: Floats, shortest: float = 1e-12) -> Floats:

@@ -1,0 +1,85 @@
+"""Runs `world: space`: the three-dimensional world of the controller's paper."""
+
+from collections.abc import Callable
+from time import perf_counter
+
+import numpy as np
+
+from swarm_vision import limits
+from swarm_vision.analysis.summary import summarize
+from swarm_vision.analysis.tracks import Tracks
+from swarm_vision.errors import InputError
+from swarm_vision.sim.ideal_options import MAX_AGENTS
+from swarm_vision.sim.result import Result
+from swarm_vision.sim.scenario import Scenario
+from swarm_vision.sim.space.sky import Sky
+from swarm_vision.sim.space.tank import Tank
+
+_WORLDS: dict[str, type[Tank | Sky]] = {"behaviour_selection": Tank, "projection": Sky}
+
+
+def simulate(scenario: Scenario, progress: Callable[[float], None] | None = None) -> Result:
+    """Run `scenario`. The world's series join the summary as means over the last quarter."""
+    steps = scenario.steps
+    stride = max(round(scenario.space.sample_period * scenario.rate), 1)
+    if (steps // stride + 2) * scenario.robots > limits.MAX_TRACK_SAMPLES:
+        raise InputError(
+            f"{scenario.robots} agents for {steps // stride:,} frames is more than the limit of "
+            f"{limits.MAX_TRACK_SAMPLES:,} poses; shorten duration or raise space.sample_period"
+        )
+    world = _build(scenario)
+    frames = [(0.0, world.position.T.copy(), world.direction.T.copy(), world.series())]
+    done, began, warnings = 0, perf_counter(), []
+    try:
+        while done < steps:
+            world.step()
+            done += 1
+            if done == 1:
+                began = perf_counter()  # the first step loads the compiled code
+            if done % stride == 0 or done == steps:
+                pose = world.position.T.copy(), world.direction.T.copy()
+                frames.append((done / scenario.rate, *pose, world.series()))
+                if progress:
+                    progress(done / steps)
+    except KeyboardInterrupt:
+        if progress is None or len(frames) < 2:
+            raise
+        warnings.append(f"interrupted at {frames[-1][0]:.1f} s of {scenario.duration:g} s")
+    step_rate = max(done - 1, 1) * scenario.robots / (perf_counter() - began)
+
+    times, position, direction, series = zip(*frames, strict=True)
+    tracks = Tracks(
+        np.array(times),
+        np.array(position),
+        np.array(direction),
+        period=world.period,
+        radius=world.radius,
+        link=world.link,
+        length_unit=world.length_unit,
+        warnings=tuple(warnings),
+    )
+    extra = {name: np.array([frame[name] for frame in series]) for name in series[0]}
+    late = tracks.times >= 0.75 * tracks.times[-1]
+    means = {name: float(values[late].mean()) for name, values in extra.items()}
+    summary = {**summarize(tracks), **means, **world.summary(tracks), "step_rate": step_rate}
+    return Result(tracks, summary, extra)
+
+
+def _build(scenario: Scenario) -> Tank | Sky:
+    laws = sorted({config.controller for _, config in scenario.robot_groups()})
+    if len(laws) > 1 or laws[0] not in _WORLDS:
+        raise InputError(
+            f"world 'space' cannot run controller {' with '.join(map(repr, laws))}: give all "
+            f"agents one of the laws that have a 3D form, {' or '.join(map(repr, _WORLDS))}"
+        )
+    if scenario.robots > MAX_AGENTS:
+        raise InputError(
+            f"robots = {scenario.robots} is too many for world 'space', which looks at every "
+            f"pair: use at most {MAX_AGENTS}"
+        )
+    if scenario.start.poses:
+        raise InputError(
+            "start.poses are planar, and world 'space' starts at random in a cube: "
+            "remove them, and set space.start_side"
+        )
+    return _WORLDS[laws[0]](scenario)

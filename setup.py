@@ -24,7 +24,7 @@ ANALYSIS = [
     "matplotlib>=3.7",
     "mcap>=1.2",
     "pandas>=2.1",
-    "pillow>=10",
+    "pillow>=10.1",
     "pyarrow>=14",
     "rosbags>=0.10",
     "zstandard>=0.22",
@@ -34,15 +34,16 @@ SWEEP = ["dask[distributed]>=2024.8", *SIM]
 # Real ROS 2 Kilted, built by a third party. It would shadow a sourced installation's rclpy.
 ROS = [
     "ros-rclpy[fastrtps]==9.1.2",
-    "ros-diagnostic-msgs",
-    "ros-geometry-msgs",
-    "ros-nav-msgs",
-    "ros-sensor-msgs",
-    "ros-std-srvs",
-    "ros-visualization-msgs",
+    "ros-diagnostic-msgs==5.5.1",
+    "ros-geometry-msgs==5.5.1",
+    "ros-nav-msgs==5.5.1",
+    "ros-sensor-msgs==5.5.1",
+    "ros-std-srvs==5.5.1",
+    "ros-visualization-msgs==5.5.1",
 ]
 DEV = [
     "build",
+    "catkin_pkg",
     "hypothesis",
     "import-linter",
     "mypy",

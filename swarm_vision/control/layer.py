@@ -32,7 +32,7 @@ class Gains(Params):
     spacing: float = param(2.0, "Turn away from near neighbours", unit="rad/s", ge=0, le=50)
     spacing_range: float = param(1.0, "Range within which spacing acts", unit="m", gt=0, le=10)
     search: float = param(0.3, "Turn rate with nobody in view", unit="rad/s", ge=-5, le=5)
-    wall: float = param(1.0, "Turn away from walls", unit="rad/s", ge=0, le=50)
+    wall: float = param(2.0, "Turn away from walls", unit="rad/s", ge=0, le=50)
     wall_range: float = param(3.0, "Range within which walls act", unit="m", gt=0, le=20)
     pace: float = param(
         0.0, "Relative gain in speed for each metre that the group is ahead", unit="1/m", ge=0, le=5

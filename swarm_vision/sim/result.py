@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from swarm_vision.analysis.summary import order_series
+from swarm_vision.analysis.summary import order_series, summarize
 from swarm_vision.analysis.tracks import Tracks
 from swarm_vision.arrays import Floats
+from swarm_vision.sim.arena import build_arena
+from swarm_vision.sim.scenario import Scenario
 
 
 @dataclass
@@ -20,3 +22,12 @@ class Result:
     def series(self) -> dict[str, Floats]:
         """Every metric at each of `tracks.times`, by name."""
         return {**order_series(self.tracks), **self.extra}
+
+
+def robots_result(
+    scenario: Scenario, times: Floats, poses: Floats, contacts: int, step_rate: float
+) -> Result:
+    """The result of a run of Creates, in any simulator, from its (T, N, 3) poses."""
+    period = build_arena(scenario.arena).period
+    tracks = Tracks.from_poses(times, poses, period=period, radius=scenario.body.radius)
+    return Result(tracks, {**summarize(tracks), "contacts": contacts, "step_rate": step_rate})

@@ -6,19 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from time import perf_counter
-from typing import Any
 
 import numpy as np
 
-from swarm_vision import limits
-from swarm_vision.analysis.summary import summarize
-from swarm_vision.analysis.tracks import Tracks
 from swarm_vision.arrays import Floats
 from swarm_vision.control.base import Command
 from swarm_vision.control.pilot import Pilot
 from swarm_vision.errors import InputError
 from swarm_vision.perception.percept import Odometry
-from swarm_vision.sim.result import Result
+from swarm_vision.sim.result import Result, robots_result
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.sensors import Reading, Sensors
 from swarm_vision.sim.world import World
@@ -87,11 +83,6 @@ def simulate(
         idealised = import_module(f"swarm_vision.sim.{scenario.world}.run")
         return idealised.simulate(scenario, progress)
     steps = scenario.steps
-    if (steps + 1) * scenario.robots > limits.MAX_TRACK_SAMPLES:
-        raise InputError(
-            f"{scenario.robots} robots for {steps:,} steps is more than the limit of "
-            f"{limits.MAX_TRACK_SAMPLES:,} poses; shorten duration or use fewer robots"
-        )
     swarm = Swarm(scenario)
     world = swarm.world
     times, poses = np.empty(steps + 1), np.empty((steps + 1, scenario.robots, 3))
@@ -120,10 +111,7 @@ def simulate(
         warnings.append(f"interrupted at {times[frames - 1]:.1f} s of {scenario.duration:g} s")
     step_rate = (frames - 1) * scenario.robots / (perf_counter() - began)
 
-    tracks = Tracks.from_poses(
-        times[:frames], poses[:frames], period=world.arena.period, radius=scenario.body.radius
-    )
-    summary: dict[str, Any] = {**summarize(tracks), "contacts": world.contacts}
-    summary["step_rate"] = step_rate
-    summary["warnings"] += warnings
-    return Result(tracks, summary, {name: values[:frames] for name, values in extra.items()})
+    result = robots_result(scenario, times[:frames], poses[:frames], world.contacts, step_rate)
+    result.summary["warnings"] += warnings
+    result.extra = {name: values[:frames] for name, values in extra.items()}
+    return result

@@ -44,6 +44,9 @@ class Scenario(RobotConfig):
         "robots", "Creates, or a paper's idealised world in 2D or in 3D"
     )
     rate: float = param(10.0, "Scans and commands per second", unit="Hz", ge=1, le=200)
+    pace: Literal["lockstep", "realtime"] = param(
+        "lockstep", "Through ROS: wait for every robot's command, or keep to the wall clock"
+    )
     latency: float = param(0.0, "Delay from a scan to its command's effect", unit="s", ge=0, le=5)
     groups: list[dict[str, Any]] = param(
         [],
@@ -91,6 +94,11 @@ class Scenario(RobotConfig):
         if self.sim != "builtin" and (self.world != "robots" or self.sensor == "ideal"):
             raise InputError(
                 f"sim = {self.sim!r} has no ideal sensor and no paper's world; use sim 'builtin'"
+            )
+        if self.world == "robots" and self.steps * self.robots > limits.MAX_TRACK_SAMPLES:
+            raise InputError(
+                f"{self.robots} robots for {self.steps:,} steps is more than the limit of "
+                f"{limits.MAX_TRACK_SAMPLES:,} poses; shorten duration or use fewer robots"
             )
         if self.groups:
             self.robot_groups()

@@ -18,6 +18,23 @@ from swarm_vision.sim.scenario import Scenario
 _TOUCH = 1e-4  # bodies this close are still in the same contact
 
 
+class Wheels:
+    """Follows commands late by the scenario's latency. As on a Create, each wheel clips alone."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._body = scenario.body
+        whole, self._late_part = divmod(round(scenario.latency * scenario.rate, 9), 1)
+        self._sent = deque([np.zeros((scenario.robots, 2))] * (int(whole) + 2), int(whole) + 2)
+
+    def follow(self, command: Command) -> Floats:
+        """The (N, 2) speed and turn rate of the period that `command` begins."""
+        self._sent.append(np.array((command.speed, command.turn), np.float64).T)
+        wanted = self._sent[1]
+        if self._late_part:
+            wanted = wanted + self._late_part * (self._sent[0] - wanted)
+        return _clip(wanted.copy(), self._body.wheel_base / 2, self._body.max_wheel_speed)
+
+
 class Odometer:
     """What each robot makes of its wheels' motion."""
 
@@ -55,8 +72,7 @@ class World:
         self.dt = 1 / scenario.rate
         self._touching: set[tuple[int, int]] = set()
         self._period = np.array(self.arena.period or (0.0, 0.0))
-        whole, self._late_part = divmod(round(scenario.latency * scenario.rate, 9), 1)
-        self._sent = deque([self.velocity] * (int(whole) + 2), int(whole) + 2)
+        self._wheels = Wheels(scenario)
 
     @property
     def time_ns(self) -> int:
@@ -72,13 +88,9 @@ class World:
         return Odometry(self.odometer.poses[:, 2], self.odometer.velocity[:, 0])
 
     def step(self, command: Command) -> None:
-        """Drive for one period. As on a Create, each wheel is clipped by itself."""
+        """Drive for one period."""
         body = self.scenario.body
-        self._sent.append(np.array((command.speed, command.turn)).T)
-        wanted = self._sent[1]
-        if self._late_part:
-            wanted = wanted + self._late_part * (self._sent[0] - wanted)
-        self.velocity = _wheels(wanted.copy(), body.wheel_base / 2, body.max_wheel_speed)
+        self.velocity = self._wheels.follow(command)
         self.odometer.advance(self.velocity, self.dt)
         # Short moves, so that no body passes through a wall or another body at a low rate.
         parts = math.ceil(body.max_wheel_speed * self.dt / (body.radius / 2))
@@ -95,7 +107,7 @@ class World:
 
 
 @njit(cache=True)
-def _wheels(velocity: Floats, half_base: float, limit: float) -> Floats:
+def _clip(velocity: Floats, half_base: float, limit: float) -> Floats:
     for i in range(len(velocity)):
         left = min(max(velocity[i, 0] - velocity[i, 1] * half_base, -limit), limit)
         right = min(max(velocity[i, 0] + velocity[i, 1] * half_base, -limit), limit)

@@ -1,0 +1,147 @@
+"""`swarm-vision run`: one simulated swarm, with its plots and report."""
+
+import json
+import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+if TYPE_CHECKING:
+    from swarm_vision.sim.result import Result
+    from swarm_vision.sim.scenario import Scenario
+
+Text = str | None
+
+
+def command(
+    scenario: Annotated[
+        Text, Argument(help="A YAML file, a run's folder, or a shipped scenario: demo, mixed.")
+    ] = None,
+    robots: Annotated[Text, Option(metavar="N", help="Number of robots.  [default: 12]")] = None,
+    controller: Annotated[
+        Text,
+        Option(
+            metavar="NAME",
+            help="visual_vicsek (default), lch, behaviour_selection, optic_flow, projection, "
+            "random_walk, or your own.",
+        ),
+    ] = None,
+    sensor: Annotated[Text, Option(metavar="NAME", help="laser (default), camera, ideal.")] = None,
+    arena: Annotated[
+        Text, Option(metavar="NAME", help="room (default), open, corridor, ring, obstacles, torus.")
+    ] = None,
+    sim: Annotated[
+        Text, Option(metavar="NAME", help="builtin (default), classic (Gazebo 11), gz.")
+    ] = None,
+    ros: Annotated[bool, Option("--ros", help="Run every robot as a ROS node.")] = False,
+    duration: Annotated[Text, Option(metavar="S", help="Simulated time.  [default: 120]")] = None,
+    seed: Annotated[Text, Option(metavar="K", help="Random seed.  [default: 0]")] = None,
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set any scenario key.")
+    ] = None,
+    record: Annotated[bool, Option("--record", help="Write a rosbag2 (MCAP) bag.")] = False,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="A new folder.  [default: runs/run-DATE]")
+    ] = None,
+    report: Annotated[bool, Option(help="Write the plots, animation and report.")] = True,
+    as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
+) -> None:
+    """Simulate a swarm, and write its plots and report. Ctrl-C ends it early and keeps all."""
+    from swarm_vision.cli import terminal
+    from swarm_vision.folders import claim_folder
+    from swarm_vision.params import parse_settings
+    from swarm_vision.sim import run_folder
+    from swarm_vision.sim.scenario import load_scenario
+
+    flags = {"robots": robots, "controller": controller, "sensor": sensor, "arena": arena}
+    flags |= {"sim": sim, "duration": duration, "seed": seed}
+    given = {key: value for key, value in flags.items() if value is not None}
+    chosen = load_scenario(scenario, parse_settings(settings or []), **given)
+    ros = ros or chosen.sim != "builtin"
+    _refuse_impossible(chosen, ros=ros, record=record)
+
+    folder = claim_folder(out)
+    run_folder.describe_run(chosen, folder)
+    result, interrupted = _run(chosen, folder, ros=ros, record=record)
+    result.summary["folder"] = str(folder.resolve())
+    if record:
+        result.summary["bag"] = str(folder.resolve() / "bag")
+    if report:
+        terminal.console(stderr=True).print("Drawing the report")
+    files = run_folder.write_results(chosen, result, folder, report=report)
+
+    if as_json:
+        print(json.dumps(result.summary, indent=2, default=float))
+    else:
+        terminal.print_summary(run_folder.title(chosen), result.summary, result.tracks)
+        terminal.print_warnings(result.summary["warnings"])
+        shown = {"folder": folder, **({"bag": folder / "bag"} if record else {})}
+        shown |= {key: files[key] for key in ("polarization", "animation", "report") if report}
+        for name, path in shown.items():
+            print(f"{name.capitalize()}: {path}")
+    if interrupted:
+        raise Exit(130)
+
+
+def _refuse_impossible(scenario: "Scenario", *, ros: bool, record: bool) -> None:
+    """Raise what is bound to fail, before any folder is made."""
+    from swarm_vision.errors import InputError
+    from swarm_vision.sim.arena import build_arena
+    from swarm_vision.sim.placement import start_poses
+
+    if ros:
+        from swarm_vision.ros.plan import check_runnable
+
+        check_runnable(scenario)
+    elif scenario.world == "robots":
+        start_poses(scenario, build_arena(scenario.arena))
+    elif record:
+        raise InputError(f"world = {scenario.world!r} has no topics to record; leave out --record")
+
+
+@contextmanager
+def _stop_requests() -> Iterator[list[int]]:
+    """Collects SIGINT and SIGTERM, so that a run stops between two steps, with its bag whole."""
+    caught: list[int] = []
+    earlier = {
+        number: signal.signal(number, lambda received, _: caught.append(received))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield caught
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+
+
+def _run(scenario: "Scenario", folder: Path, *, ros: bool, record: bool) -> tuple["Result", bool]:
+    from swarm_vision.cli.terminal import Bars
+    from swarm_vision.sim.run import simulate
+
+    with ExitStack() as stack:
+        bars, stop = stack.enter_context(Bars()), stack.enter_context(_stop_requests())
+
+        def progress(fraction: float, polarization: float | None = None) -> None:
+            if stop:
+                raise KeyboardInterrupt
+            order = "" if polarization is None else f", polarization {polarization:.2f}"
+            note = f"{fraction * scenario.duration:.0f} of {scenario.duration:g} s{order}"
+            bars.show(f"{scenario.robots} {'robot nodes' if ros else 'robots'}", fraction, note)
+
+        if ros:
+            from swarm_vision.ros.session import run_swarm
+
+            result = run_swarm(
+                scenario, folder, record=record, progress=progress, announce=bars.console.print
+            )
+        elif record:
+            from swarm_vision.ros.direct_bag import DirectRecorder
+
+            recorder = stack.enter_context(DirectRecorder(scenario, folder / "bag"))
+            result = simulate(scenario, progress, observer=recorder)
+        else:
+            result = simulate(scenario, progress)
+    return result, any(text.startswith("interrupted") for text in result.summary["warnings"])

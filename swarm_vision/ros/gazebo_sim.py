@@ -1,0 +1,125 @@
+"""Gazebo Sim (Harmonic and later), running in real time behind `ros_gz_bridge`."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import yaml
+from rclpy.node import Node
+from rclpy.serialization import deserialize_message
+from sensor_msgs.msg import Image
+
+from swarm_vision.arrays import Floats
+from swarm_vision.gazebo import bridge
+from swarm_vision.gazebo.description import model_names
+from swarm_vision.gazebo.plant import Frame
+from swarm_vision.gazebo.processes import Processes
+from swarm_vision.gazebo.programs import bridge_command, gz_command, gz_environment, require
+from swarm_vision.gazebo.world import write_world
+from swarm_vision.ros import messages
+from swarm_vision.ros.runtime import drain, mailbox, message_class
+from swarm_vision.sim.scenario import Scenario
+
+_DEPTH = 5  # control periods by which one topic may run ahead of another
+_POLL = 0.002
+
+
+class GzLink:
+    self_paced = True
+
+    def __init__(self, scenario: Scenario, node: Node, processes: Processes) -> None:
+        self._rate, self._processes = scenario.rate, processes
+        self._robots, self._leaves = model_names(scenario), bridge.readings(scenario)
+        kinds = {leaf: message_class(bridge.ros_type(leaf)) for leaf in self._leaves}
+        self._inboxes = {
+            (robot, leaf): mailbox(node, kind, bridge.ros_topic(robot, leaf), _DEPTH)
+            for robot in self._robots
+            for leaf, kind in kinds.items()
+        }
+        self._clock = mailbox(node, message_class(bridge.ros_type("clock")), bridge.CLOCK, 1)
+        twist = message_class(bridge.ros_type("cmd_vel"))
+        self._drives = [
+            node.create_publisher(twist, bridge.ros_topic(robot, "cmd_vel"), 1)
+            for robot in self._robots
+        ]
+        # The readings of each control period, by its number.
+        self._periods: dict[int, dict[tuple[str, str], bytes]] = {}
+
+    def connect(self) -> None:
+        """Wait until Gazebo runs, the bridge takes commands and every sensor works."""
+        wait = self._processes.wait
+        wait(lambda: drain(self._clock), "start its clock")
+        wait(lambda: all(drive.get_subscription_count() for drive in self._drives), "take commands")
+        self.next_frame()
+
+    def drive(self, velocity: Floats) -> None:
+        for drive, (speed, turn) in zip(self._drives, velocity.tolist(), strict=True):
+            drive.publish(messages.encode_twist(speed, turn))
+
+    def next_frame(self) -> Frame:
+        """The newest period in which every sensor has reported; it is returned only once."""
+        self._collect()
+        self._processes.wait(self._whole, "read its sensors", self._poll)
+        number = max(self._whole())
+        taken = self._periods[number]
+        self._periods = {later: data for later, data in self._periods.items() if later > number}
+        poses = [messages.decode_odometry(taken[robot, "pose"]) for robot in self._robots]
+        ranges = intensities = None
+        if "scan" in self._leaves:
+            scans = [messages.decode_scan(taken[robot, "scan"]) for robot in self._robots]
+            ranges = np.array([scan.ranges for scan in scans])
+            intensities = np.array([scan.intensities for scan in scans])
+        views = [leaf for leaf in self._leaves if leaf.startswith("view")]
+        return Frame(
+            number / self._rate,
+            np.array([(pose.x, pose.y, pose.yaw) for pose in poses]),
+            ranges,
+            intensities,
+            [
+                [bytes(deserialize_message(taken[robot, view], Image).data) for view in views]
+                for robot in self._robots
+            ],
+        )
+
+    def _whole(self) -> list[int]:
+        return [n for n, taken in self._periods.items() if len(taken) == len(self._inboxes)]
+
+    def _poll(self, _: float) -> None:
+        time.sleep(_POLL)
+        self._collect()
+
+    def _collect(self) -> None:
+        for key, inbox in self._inboxes.items():
+            for data, _ in drain(inbox):
+                number = round(messages.decode_stamp(data) * self._rate)
+                self._periods.setdefault(number, {})[key] = data
+        for stale in sorted(self._periods)[: -4 * _DEPTH]:
+            del self._periods[stale]
+
+
+@contextmanager
+def open_gz(scenario: Scenario) -> Iterator[GzLink]:
+    """A Gazebo Sim that holds the scenario's world, for as long as the block lasts."""
+    require(scenario)
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(TemporaryDirectory(prefix="swarm_vision-gazebo-")))
+        processes = stack.enter_context(closing(Processes(folder, scenario.gazebo.patience)))
+        world, config = write_world(scenario, folder), folder / "bridge.yaml"
+        config.write_text(yaml.safe_dump(bridge.bridge_config(scenario), sort_keys=False))
+        environment, gz = gz_environment(scenario, folder), gz_command()
+        headless = [] if environment.get("DISPLAY") else ["--headless-rendering"]
+        processes.start("gz sim", [gz, "sim", "-s", "-r", "-v2", *headless, world], environment)
+        arguments = ["--ros-args", "-p", f"config_file:={config}"]
+        processes.start("ros_gz_bridge", [bridge_command(), *arguments], environment)
+        if scenario.gazebo.gui:
+            processes.start("gz gui", [gz, "sim", "-g"], environment, vital=False)
+        node = Node("gazebo_link", start_parameter_services=False, use_global_arguments=False)
+        stack.callback(node.destroy_node)
+        link = GzLink(scenario, node, processes)
+        link.connect()
+        yield link

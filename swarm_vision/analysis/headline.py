@@ -21,6 +21,12 @@ class Row(NamedTuple):
     note: str
 
 
+def extent(tracks: Tracks) -> str:
+    """How many individuals there are, and for how long."""
+    duration = f"{tracks.duration:,.1f}".removesuffix(".0")
+    return f"{tracks.agents} individual{'s' * (tracks.agents != 1)}, {duration} {tracks.time_unit}"
+
+
 def headline(summary: Mapping[str, Any], tracks: Tracks) -> Iterator[Row]:
     """The figures that ``summary`` has, most important first."""
     length, time = tracks.length_unit, tracks.time_unit

@@ -8,7 +8,8 @@ _TRUTH = r"ground_?truth|truth|true|gt|p3d|mocap|vrpn|vicon|optitrack|natnet(?:_
 _SOURCE = (
     rf"{_TRUTH}|odometry|odom|poses?|stamped|with|covariance|amcl|ekf|filtered|unfiltered|global|"
     r"local|combined|raw|state|wheel|position|base|link|footprint|client|node|tf|static|model|"
-    r"rigid_bodies|diff_?drive|diff_cont|controller|mobile|velocity|mavros|scan|neighbours|laser"
+    r"rigid_bodies|diff_?drive|diff_cont|controller|mobile|velocity|mavros|chassis|"
+    r"scan|neighbours|laser"
 )
 _NOT_A_ROBOT = r"goal|initialpose|target|setpoint|waypoint|cmd|desired|reference|clicked|plan"
 
@@ -41,12 +42,12 @@ def robot_name(path: str) -> str:
 
 
 def owner(name: str, names: set[str]) -> str:
-    """The robot that ``name`` is a part of, as ``robot_1/rtabmap`` is of ``robot_1``."""
+    """The robot among ``names`` that ``name`` is part of, as ``robot_1/slam`` is of ``robot_1``."""
     parent = name.rpartition("/")[0]
     if not parent or (_NUMBERED.search(name) and not _NUMBERED.search(parent)):
         return name
     above = owner(parent, names)
-    return above if above in names or _NUMBERED.search(above) else name
+    return above if above in names else name
 
 
 def is_truth(topic: str) -> bool:
@@ -67,3 +68,8 @@ def is_base_frame(frame: str) -> bool:
 def is_private_frame(frame: str, robot: str) -> bool:
     """Whether a frame starts wherever one robot did."""
     return "odom" in frame.lower() or (bool(robot) and robot_name(frame) == robot)
+
+
+def frame_owner(frame: str) -> str:
+    """The robot that a body frame belongs to: ``alice`` for ``alice_base_link``."""
+    return robot_name(frame) or robot_name(f"{frame}/pose")

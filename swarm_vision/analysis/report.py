@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader
 
 from swarm_vision import __version__
 from swarm_vision.analysis import metrics
-from swarm_vision.analysis.headline import headline
+from swarm_vision.analysis.headline import extent, headline
 from swarm_vision.analysis.scene import COLOURS, Scene
 from swarm_vision.arrays import TAU, Floats
 
@@ -33,6 +33,7 @@ def write_report(scenes: Sequence[Scene], path: Path) -> Path:
         scenes=scenes,
         figures=figures,
         labels={key: row for rows in figures for key, row in rows.items()},
+        extent=extent,
         colours=COLOURS,
         version=__version__,
         listed=_LISTED_SOURCES,

@@ -1,0 +1,273 @@
+"""From files to `Tracks`: reads, joins, checks and aligns the parts of one experiment."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from swarm_vision.analysis import metrics
+from swarm_vision.analysis.align import align
+from swarm_vision.analysis.bag import Bag, natural_order
+from swarm_vision.analysis.clocks import clock_shifts, in_order
+from swarm_vision.analysis.frames import in_one_frame
+from swarm_vision.analysis.headings import directions
+from swarm_vision.analysis.inputs import ArenaFile, Inputs, find_inputs
+from swarm_vision.analysis.options import Options
+from swarm_vision.analysis.poses import no_poses, rank, read_poses
+from swarm_vision.analysis.streams import Stream, joined, matches, some
+from swarm_vision.analysis.tracks import Tracks
+from swarm_vision.analysis.views import read_views
+from swarm_vision.arrays import Floats
+from swarm_vision.errors import InputError, unknown
+from swarm_vision.params import validate
+
+_STILL = 0.05  # metres, or this share of the distance between neighbours if the unit is unknown
+_LINK_SPACINGS = 3.0
+_NEXT_PART = 5.0  # seconds: a bag that starts this soon after another ends continues it
+_LARGEST = 1e12  # no real coordinate is this large; damaged bytes often are
+
+
+@dataclass(frozen=True)
+class Recording:
+    """One experiment's tracks, its arena, each robot's source of poses, and what robots saw."""
+
+    tracks: Tracks
+    arena: ArenaFile
+    sources: dict[str, str]
+    views: dict[str, Any] = field(default_factory=dict)
+
+
+def load_tracks(*paths: Path | str, **options: Any) -> Tracks:
+    """The tracks in a run folder, bags, tables or an array, with the command's options by name."""
+    return read_recording([Path(p).expanduser() for p in paths], validate(Options, options)).tracks
+
+
+def read_recording(paths: Sequence[Path], options: Options, view_bytes: int = 0) -> Recording:
+    """All ``paths`` as one experiment, with up to ``view_bytes`` of what the robots saw."""
+    inputs = find_inputs(paths)
+    try:
+        if inputs.bags:
+            return _from_bags(inputs, options, view_bytes)
+        return _from_tables(inputs, options)
+    except PermissionError as error:
+        raise InputError(f"cannot read '{error.filename}': {error.strerror}") from None
+
+
+def _from_bags(inputs: Inputs, options: Options, view_bytes: int) -> Recording:
+    warnings: list[str] = []
+    with ExitStack() as stack:
+        bags = []
+        for path in inputs.bags:
+            try:
+                bags.append(stack.enter_context(Bag(path)))
+            except InputError as error:  # such as the empty last part of a recording that crashed
+                warnings.append(f"{error}; it was left out")
+                if path == inputs.bags[-1] and not bags:
+                    raise
+        found = {bag: _finite(read_poses(bag, options, warnings)) for bag in bags}
+        warnings[:0] = [warning for bag in bags for warning in bag.warnings]
+        if not any(found.values()):
+            raise no_poses(bags, options)
+        if empty := [str(bag.path) for bag in bags if not found[bag]]:
+            warnings.append(f"no poses were found in {some(empty)}; is a robot missing?")
+        unnamed = _names_for_unnamed(found)
+        streams = [
+            replace(stream, name=stream.name or unnamed[bag], recording=str(bag.path))
+            for bag in bags
+            for stream in found.pop(bag)
+        ]
+        streams = _by_robot(in_order(streams, options.clock, warnings))
+        streams = _chosen(in_one_frame(streams, options.starts, warnings), options)
+        shifts = clock_shifts(streams, options.clock, warnings)
+        streams = [replace(s, times=s.times + shifts.get(s.name, 0.0)) for s in streams]
+        _check_presence(streams, warnings)
+        recording = _assemble(streams, inputs.arena, options, "s", "m", warnings)
+        for bag in bags if view_bytes and options.clock != "received" else ():
+            seen = read_views(
+                bag,
+                recording.tracks,
+                unnamed=unnamed.get(bag, ""),
+                shifts=shifts,
+                budget=view_bytes // len(bags),
+            )
+            for robot, kinds in seen.items():
+                for kind, samples in kinds.items():
+                    recording.views.setdefault(robot, {}).setdefault(kind, []).extend(samples)
+        return recording
+
+
+def _from_tables(inputs: Inputs, options: Options) -> Recording:
+    from swarm_vision.analysis.tables import read_array, read_table  # pandas is slow to load
+
+    warnings: list[str] = []
+    tables = [
+        read_array(path, options)
+        if path.suffix.lower() == ".npy"
+        else read_table(path, options, warnings)
+        for path in inputs.tables
+    ]
+    units = {(table.time_unit, table.length_unit) for table in tables}
+    if len(units) > 1:
+        raise InputError(f"the tables use different units {sorted(units)}; give --compare or --fps")
+    time_unit, length_unit = units.pop()
+    if time_unit == "frames":
+        warnings.append(
+            "no frame rate was given or found, so time is counted in frames; give --fps"
+        )
+    streams = _finite([stream for table in tables for stream in table.streams])
+    if not streams:
+        raise InputError(f"'{inputs.tables[0]}' holds no positions")
+    streams = _chosen(_by_robot(streams), options)
+    return _assemble(streams, inputs.arena, options, time_unit, length_unit, warnings)
+
+
+def _finite(streams: list[Stream]) -> list[Stream]:
+    kept = []
+    for stream in streams:
+        known = (np.abs(stream.poses[:, :2]) < _LARGEST).all(axis=1)
+        if known.any():
+            kept.append(stream if known.all() else stream.take(known))
+    return kept
+
+
+def _names_for_unnamed(found: dict[Bag, list[Stream]]) -> dict[Bag, str]:
+    """A robot with no namespace takes its bag's name, unless the bags are parts of one."""
+    spans = {
+        bag: (float(stream.received.min()), float(stream.received.max()))
+        for bag, streams in found.items()
+        for stream in streams
+        if not stream.name and stream.received is not None
+    }
+    if all(0 <= b[0] - a[1] <= _NEXT_PART for a, b in pairwise(sorted(spans.values()))):
+        return dict.fromkeys(spans, "robot")
+    stems = {bag: bag.path.resolve().name.partition(".")[0] for bag in spans}
+    return stems if len(set(stems.values())) == len(stems) else {b: str(b.path) for b in spans}
+
+
+def _by_robot(streams: list[Stream]) -> list[Stream]:
+    """One stream for each robot, from files that continue or repeat each other."""
+    parts = defaultdict(list)
+    for stream in streams:
+        parts[stream.name].append(stream)
+    whole = []
+    for name in sorted(parts, key=natural_order):
+        own = parts[name]
+        if own[0].received is not None and len({part.source for part in own}) > 1:
+            best = min(own, key=rank).source
+            own = [part for part in own if part.source == best]
+        stream = joined(own)
+        if len(own) > 1:
+            stream = stream.take(np.argsort(stream.times, kind="stable"))
+            _refuse_separate_runs(own, stream)
+            stream = stream.take(np.diff(stream.times, prepend=-np.inf) > 0)
+        whole.append(stream)
+    return whole
+
+
+def _refuse_separate_runs(parts: list[Stream], whole: Stream) -> None:
+    """Shuffled together, the paths of two runs zigzag, and so are far longer than both apart."""
+
+    def travelled(stream: Stream) -> float:
+        return float(metrics.length(np.diff(stream.poses[:, :2], axis=0)).sum())
+
+    spans = sorted((part.times[0], part.times[-1]) for part in parts)
+    overlap = any(later[0] <= earlier[1] for earlier, later in pairwise(spans))
+    if overlap and travelled(whole) > 1.5 * sum(map(travelled, parts)) + 1e-9:
+        raise InputError(
+            f"{whole.name!r} is in different places at the same time in "
+            f"{some(part.recording or part.source for part in parts)}; "
+            "if these are separate runs, give --compare"
+        )
+
+
+def _check_presence(streams: list[Stream], warnings: list[str]) -> None:
+    """Unlike animals in front of a camera, robots are expected to be there throughout."""
+    whole = max(s.times[-1] for s in streams) - min(s.times[0] for s in streams)
+    if brief := [s.name for s in streams if np.ptp(s.times) < 0.9 * whole - _NEXT_PART]:
+        warnings.append(
+            f"the poses of {some(brief)} start late or end early, so the group's size changes; "
+            "choose the time that all share with --start and --end"
+        )
+
+
+def _chosen(streams: list[Stream], options: Options) -> list[Stream]:
+    for pattern in options.robot:
+        if not any(matches(stream.name, [pattern]) for stream in streams):
+            raise unknown("robot", pattern, [stream.name for stream in streams[:50]])
+    return [s for s in streams if not options.robot or matches(s.name, options.robot)]
+
+
+def _assemble(
+    streams: list[Stream],
+    arena: ArenaFile,
+    options: Options,
+    time_unit: str,
+    length_unit: str,
+    warnings: list[str],
+) -> Recording:
+    dimensions = options.dimensions or _dimensions(streams, warnings)
+    period = options.period or arena.period
+    period = period and (*period, 0.0, 0.0)[:dimensions]
+    names = tuple(stream.name for stream in streams)
+    times, position, yaw = align(streams, options, dimensions, period, warnings)
+    if length_unit == "m":
+        still, link = _STILL, metrics.CLUSTER_LINK
+    else:
+        spacing = _spacing(position, period)
+        still, link = _STILL * spacing, _LINK_SPACINGS * spacing
+    if options.heading == "given" and np.isnan(yaw).all():
+        raise InputError("--heading given, but no heading was recorded; leave the option out")
+    direction = directions(
+        times, position, yaw, names, options, period=period, still=still, warnings=warnings
+    )
+    together = (metrics.present(position).sum(axis=1) > 1).mean()
+    if len(names) == 1:
+        warnings.append(
+            "only one individual was found, so polarization is 1 by definition; "
+            "give the other robots' bags as well, or choose topics with --topic"
+        )
+    elif together < 0.5:
+        warnings.append(
+            f"two or more individuals are present in only {together:.0%} of the frames, and order "
+            "is measured in those alone; if their clocks differ, give --clock received or start"
+        )
+    tracks = Tracks(
+        times,
+        position,
+        direction,
+        names,
+        period,
+        arena.radius,
+        options.link or arena.link or link,
+        time_unit,
+        length_unit,
+        tuple(dict.fromkeys(warnings)),
+    )
+    return Recording(tracks, arena, {stream.name: stream.source for stream in streams})
+
+
+def _dimensions(streams: list[Stream], warnings: list[str]) -> int:
+    """3 if individuals climb and sink by a good part of how far they travel."""
+    extents = np.nan_to_num([np.ptp(stream.poses[:, :3], axis=0) for stream in streams])
+    across, up = np.median(extents[:, :2].max(axis=1)), np.median(extents[:, 2])
+    if up <= max(0.1 * across, _STILL):
+        return 2
+    warnings.append(
+        "heights vary, so the analysis is in three dimensions, with heading from motion; "
+        "for the view from above give --dimensions 2"
+    )
+    return 3
+
+
+def _spacing(position: Floats, period: metrics.Period) -> float:
+    """The usual distance between neighbours, as a scale for data in unknown units."""
+    nearest = metrics.nearest_distances(position[:: len(position) // 50 + 1], period)
+    nearest = nearest[nearest > 0]
+    return float(f"{np.median(nearest):.2g}") if len(nearest) else 1e-9

@@ -1,0 +1,165 @@
+"""`swarm-vision analyze`: order metrics and a report from bags or track files."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from swarm_vision.errors import InputError
+
+if TYPE_CHECKING:
+    from swarm_vision.analysis.options import Options
+    from swarm_vision.analysis.scene import Scene
+
+MAX_COMPARED = 24
+"""Runs in one report."""
+
+Text = str | None
+Number = float | None
+Patterns = list[str] | None
+
+
+def command(
+    paths: Annotated[list[Path], Argument(help="Run folders, bags, track tables or .npy arrays.")],
+    out: Annotated[Path | None, Option(help="A new folder [default: runs/analysis-DATE]")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
+    compare: Annotated[bool, Option("--compare", help="Each path is a run of its own.")] = False,
+    report: Annotated[bool, Option(help="Write the report, figures and series.")] = True,
+    topic: Annotated[Patterns, Option(help="Take poses from this topic; * matches any.")] = None,
+    robot: Annotated[Patterns, Option(help="Keep this robot; * matches any.")] = None,
+    starts: Annotated[
+        Path | None, Option(help="YAML of `robot: [x, y, yaw]` for odometry.")
+    ] = None,
+    clock: Annotated[Text, Option(help="Align on: header (default), received or start.")] = None,
+    columns: Annotated[
+        Text, Option(help="A table's columns, as in id,frame,x,y,-,heading.")
+    ] = None,
+    fps: Annotated[Number, Option(help="Frame rate of a table or array.")] = None,
+    heading: Annotated[Text, Option(help="auto (default), given or motion.")] = None,
+    window: Annotated[Number, Option(help="Take heading from motion over this time.")] = None,
+    max_gap: Annotated[Number, Option(help="Interpolate across silences up to this.")] = None,
+    dimensions: Annotated[int | None, Option(help="2 or 3 [default: 3 if heights vary]")] = None,
+    period: Annotated[Text, Option(help="WIDTH,HEIGHT of a periodic arena.")] = None,
+    link: Annotated[Number, Option(help="Cluster distance [default: 3 m]")] = None,
+    start: Annotated[Number, Option(help="Leave out this much time at the start.")] = None,
+    end: Annotated[Number, Option(help="Stop this long after the recording's start.")] = None,
+) -> None:
+    """Measure order in bags or track files, and write a report.
+
+    Several paths are parts of one experiment, such as one bag for each robot. With --compare, or
+    if they are all run folders, they are separate runs and the report compares them.
+    """
+    from swarm_vision.analysis.inputs import is_run_folder
+    from swarm_vision.analysis.options import Options
+    from swarm_vision.params import validate
+    from swarm_vision.textfiles import read_yaml
+
+    given = {
+        "topic": topic,
+        "robot": robot,
+        "starts": starts and read_yaml(starts),
+        "clock": clock,
+        "columns": columns and [name.strip().lower() for name in columns.split(",")],
+        "fps": fps,
+        "heading": heading,
+        "window": window,
+        "max_gap": max_gap,
+        "dimensions": dimensions,
+        "period": period and period.split(","),
+        "link": link,
+        "start": start,
+        "end": end,
+    }
+    options = validate(Options, {key: value for key, value in given.items() if value is not None})
+    separate = compare or all(map(is_run_folder, paths))
+    runs = [[path] for path in paths] if separate else [paths]
+    if len(runs) > MAX_COMPARED:
+        raise InputError(f"{len(runs)} runs are more than the limit of {MAX_COMPARED} in a report")
+    if report and out is not None and out.exists():
+        _claim(out)  # refuses a folder in use before the work, not after it
+    scenes = [
+        _scene(run, title, options, len(runs) if report else 0)
+        for run, title in zip(runs, _titles(runs), strict=True)
+    ]
+    result = _result(scenes)
+    if report:
+        from swarm_vision.analysis.outputs import write_scenes
+
+        folder = _claim(out)
+        result["report"] = str(write_scenes(scenes, folder)["report"])
+        (folder / "summary.json").write_text(json.dumps(result, indent=2) + "\n")
+    if as_json:
+        print(json.dumps(result, indent=2))
+    else:
+        _show(scenes, result)
+
+
+def _claim(out: Path | None) -> Path:
+    from swarm_vision.folders import claim_folder
+
+    return claim_folder(out, "analysis")
+
+
+def _titles(runs: list[list[Path]]) -> list[str]:
+    """The shortest endings of the paths that tell the runs apart."""
+    parts = [run[0].resolve().parts for run in runs]
+    for size in range(1, max(map(len, parts)) + 1):
+        titles = ["/".join(each[-size:]) for each in parts]
+        if len(set(titles)) == len(set(parts)) and "bag" not in titles:
+            break
+    titles = [title.encode(errors="replace").decode() for title in titles]
+    return titles if len(runs[0]) == 1 else [f"{titles[0]} and {len(runs[0]) - 1} more"]
+
+
+def _scene(paths: list[Path], title: str, options: "Options", reported: int) -> "Scene":
+    import numpy as np
+
+    from swarm_vision.analysis.recording import read_recording
+    from swarm_vision.analysis.scene import Scene
+    from swarm_vision.analysis.summary import summarize
+    from swarm_vision.analysis.views import VIEW_BYTES
+
+    recording = read_recording(paths, options, reported and VIEW_BYTES // reported)
+    tracks, arena = recording.tracks, recording.arena
+    about = {"time_unit": tracks.time_unit, "length_unit": tracks.length_unit, "link": tracks.link}
+    summary = {**summarize(tracks), **about, "sources": recording.sources}
+    walls = np.reshape(arena.segments, (-1, 4)), np.reshape(arena.circles, (-1, 3))
+    return Scene(title, tracks, summary, *walls, recording.views)
+
+
+def _result(scenes: list["Scene"]) -> dict[str, Any]:
+    if len(scenes) == 1:
+        return {"version": 1, **scenes[0].summary}
+    return {
+        "version": 1,
+        "runs": [{"name": scene.title, **scene.summary} for scene in scenes],
+        "warnings": [f"{s.title}: {warning}" for s in scenes for warning in s.summary["warnings"]],
+    }
+
+
+def _show(scenes: list["Scene"], result: dict[str, Any]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+
+    from swarm_vision.analysis.headline import extent, headline
+
+    console = Console(markup=False, highlight=False, emoji=False)
+    for scene in scenes:
+        tracks = scene.tracks
+        console.print(f"{_printable(scene.title)}: {extent(tracks)}", style="bold")
+        table = Table(box=None, show_header=False)
+        for justify, style in (("left", ""), ("right", "bold"), ("left", ""), ("left", "dim")):
+            table.add_column(justify=justify, style=style)  # type: ignore[arg-type]
+        for row in headline(scene.summary, tracks):
+            table.add_row(*map(_printable, row[1:]))
+        console.print(table)
+    for warning in result["warnings"]:
+        console.print(f"warning: {_printable(warning)}", style="yellow", soft_wrap=True)
+    if "report" in result:
+        console.print(f"Report: {_printable(result['report'])}", soft_wrap=True)
+
+
+def _printable(text: str) -> str:
+    """Names from a recording must not reach the terminal as control codes."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)

@@ -8,6 +8,7 @@ layouts are the same from Humble on. No ROS is imported here.
 from __future__ import annotations
 
 import struct
+from collections.abc import Sequence
 from functools import lru_cache
 from math import atan2, cos, sin
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -60,7 +61,7 @@ class Pose(NamedTuple):
 
 def seconds(stamp: Any) -> float:
     """A `builtin_interfaces/Time` in seconds."""
-    return float(stamp.sec + stamp.nanosec / 1e9)
+    return float(stamp.sec + stamp.nanosec * 1e-9)
 
 
 def nanoseconds(stamp: float) -> int:
@@ -117,6 +118,15 @@ def encode_odometry(pose: Pose, frame: str, child_frame: str) -> bytes:
             _COVARIANCE,
         )
     )
+
+
+def encode_transforms(stamp: float, links: Sequence[tuple[str, str, Sequence[float]]]) -> bytes:
+    """A TFMessage. A link is a parent frame, a child frame, and x, y, z and a quaternion's xyzw."""
+    data = _LITTLE_ENDIAN + struct.pack("<I", len(links))
+    for parent, child, transform in links:
+        data = _before_doubles(data + _time(stamp) + _string(parent) + _string(child))
+        data += struct.pack("<7d", *transform)
+    return data
 
 
 def encode_scan(scan: Scan, frame: str, period: float) -> bytes:
@@ -191,7 +201,7 @@ class _Reader:
         """The stamp; the frame is skipped."""
         sec, nanosec, length = self.take("iII")
         self.offset += length
-        return float(sec + nanosec / 1e9)
+        return float(sec + nanosec * 1e-9)
 
     def skip_string(self) -> None:
         (length,) = self.take("I")
@@ -215,7 +225,7 @@ class _Reader:
 def decode_stamp(data: bytes) -> float:
     """The time of a Clock, or the stamp of any message that begins with a header."""
     sec, nanosec = _Reader(data).take("iI")
-    return float(sec + nanosec / 1e9)
+    return float(sec + nanosec * 1e-9)
 
 
 def decode_twist(data: bytes) -> tuple[float, float]:

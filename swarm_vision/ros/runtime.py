@@ -1,20 +1,29 @@
 """Starting, spinning and stopping rclpy, the same way from Humble on."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
 import rclpy
+from rclpy.duration import Duration
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
-from swarm_vision.errors import InputError
+from swarm_vision.errors import InputError, RunError
 from swarm_vision.ros.processes import Stop, catch_signals
 
 SPIN_SLICE = 0.05
 """Seconds for which an executor runs before a stop request is looked at."""
+
+PATIENCE = 300.0
+"""Seconds for which one part of a simulation waits for another, on however busy a machine."""
+
+BACKLOG = 1000
+"""Messages that a topic holds for a reader that is behind."""
 
 
 @contextmanager
@@ -36,7 +45,7 @@ def ros_context(args: Sequence[str] = ()) -> Iterator[Stop]:
 
 
 def make_executor(context: Any = None) -> Executor:
-    """The events executor, whose cost does not grow with the number of nodes, where there is one."""
+    """The events executor where there is one: its cost does not grow with the nodes."""
     try:
         from rclpy.experimental import EventsExecutor
     except ImportError:
@@ -71,3 +80,29 @@ def drain(subscription: Any) -> list[tuple[bytes, int]]:
         while found := subscription.handle.take_message(subscription.msg_type, True):
             taken.append((found[0], found[1]["source_timestamp"]))
     return taken
+
+
+def message_class(name: str) -> Any:
+    """The class of a type such as `nav_msgs/msg/Odometry`."""
+    module, _, kind = name.replace("/", ".").rpartition(".")
+    return getattr(import_module(module), kind)
+
+
+def await_readers(expected: Mapping[Any, int], stop: Stop | None = None) -> None:
+    """Wait until each publisher has found that many subscriptions. What is sent earlier is lost."""
+    deadline = time.monotonic() + PATIENCE
+    for publisher, count in expected.items():
+        while (found := publisher.get_subscription_count()) < count and not stop:
+            if time.monotonic() > deadline:
+                raise RunError(
+                    f"{publisher.topic_name} has {found} of its {count} subscribers after "
+                    f"{PATIENCE:g} s; does a firewall block UDP on the loopback interface?"
+                )
+            time.sleep(0.02)
+
+
+def await_delivery(publishers: Iterable[Any], timeout: float = 5.0) -> None:
+    """Wait until reliable readers have what was published, before its publishers go away."""
+    deadline = time.monotonic() + timeout
+    for publisher in publishers:
+        publisher.wait_for_all_acked(Duration(seconds=max(deadline - time.monotonic(), 0.0)))

@@ -1,0 +1,47 @@
+"""What the processes of a simulated swarm share: their arguments, and how they end."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from swarm_vision.errors import InputError, RunError
+from swarm_vision.ros.processes import end_with_parent
+from swarm_vision.sim.scenario import Scenario, load_scenario
+
+
+@dataclass(frozen=True)
+class Role:
+    scenario: Scenario
+    file: Path
+    supervised: bool
+    """Whether it is one of a whole swarm's processes, the monitor among them."""
+    bag: Path | None
+    """Where the run is recorded. Nothing is published before the recorder listens."""
+    log: Path | None
+    """Where the simulator writes the poses, for a supervisor."""
+    robots: range
+    """The robots that a host runs."""
+
+
+def run_member(work: Callable[[Role], None]) -> None:
+    """Be the main function of a process. Errors become one message and an exit code."""
+    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    parser.add_argument("scenario", type=Path, help="a scenario file")
+    parser.add_argument("--supervised", action="store_true", help="end when standard input does")
+    parser.add_argument("--bag", type=Path, help="the recorder's folder")
+    parser.add_argument("--log", type=Path, help="the simulator's file of poses")
+    parser.add_argument("--robots", type=int, nargs=2, metavar=("FIRST", "END"))
+    args = parser.parse_args()
+    if args.supervised:
+        end_with_parent()
+    try:
+        with suppress(KeyboardInterrupt):
+            scenario = load_scenario(args.scenario)
+            robots = range(*args.robots or [scenario.robots])
+            work(Role(scenario, args.scenario, args.supervised, args.bag, args.log, robots))
+    except (InputError, RunError, OSError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

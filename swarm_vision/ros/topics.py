@@ -1,0 +1,123 @@
+"""The topics of a simulated swarm, and a simulator's messages on them. No ROS is imported here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from transforms3d.euler import euler2quat
+
+from swarm_vision.analysis.metrics import Period, minimum_image, unit_vectors
+from swarm_vision.arrays import Floats, wrap
+from swarm_vision.ros import messages
+
+if TYPE_CHECKING:
+    from swarm_vision.sim.plant import Snapshot
+    from swarm_vision.sim.scenario import Scenario
+
+CLOCK = "/clock"
+DIAGNOSTICS = "/diagnostics"
+POLARIZATION = "/swarm/polarization"
+MILLING = "/swarm/milling"
+MARKERS = "/swarm/markers"
+TRANSFORMS = "/tf"
+WORLD_FRAME = "world"
+
+_TYPES = {
+    "clock": "rosgraph_msgs/msg/Clock",
+    "diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
+    "polarization": "std_msgs/msg/Float64",
+    "milling": "std_msgs/msg/Float64",
+    "ground_truth": "nav_msgs/msg/Odometry",
+    "odom": "nav_msgs/msg/Odometry",
+    "scan": "sensor_msgs/msg/LaserScan",
+    "image": "sensor_msgs/msg/Image",
+    "cmd_vel": "geometry_msgs/msg/Twist",
+    "neighbours": "sensor_msgs/msg/PointCloud2",
+}
+
+
+def robot_name(index: int) -> str:
+    return f"robot_{index}"
+
+
+def robot_topic(index: int, leaf: str) -> str:
+    return f"/{robot_name(index)}/{leaf}"
+
+
+def type_of(topic: str) -> str:
+    return _TYPES[topic.rpartition("/")[2]]
+
+
+def served(scenario: Scenario) -> list[str]:
+    """What a simulator publishes for the robots."""
+    leaves = ["ground_truth", "odom"]
+    leaves += ["scan"] * scenario.has_laser + ["image"] * (scenario.sensor == "camera")
+    return [robot_topic(index, leaf) for index in range(scenario.robots) for leaf in leaves]
+
+
+def recorded(scenario: Scenario) -> list[str]:
+    """What a run's bag holds. Images would fill a disk, so only the first robot's are kept."""
+    kept = [t for t in served(scenario) if not t.endswith("/image") or t == robot_topic(0, "image")]
+    answers = [
+        robot_topic(index, leaf)
+        for index in range(scenario.robots)
+        for leaf in ("neighbours", "cmd_vel")
+    ]
+    return [CLOCK, *kept, *answers, POLARIZATION, MILLING]
+
+
+def _transform(x: float, y: float, yaw: float, roll: float = 0.0) -> tuple[float, ...]:
+    w, i, j, k = euler2quat(roll, 0.0, yaw)
+    return x, y, 0.0, i, j, k, w
+
+
+class SnapshotEncoder:
+    """Turns each of a run's snapshots into messages."""
+
+    def __init__(self, scenario: Scenario, period: Period) -> None:
+        self._scan_time, self._period = 1 / scenario.rate, period
+        self._names = [robot_name(index) for index in range(scenario.robots)]
+        laser = scenario.laser
+        self._mount = _transform(laser.x, laser.y, laser.yaw, roll=np.pi * laser.upside_down)
+        self._last: tuple[float, Floats] | None = None
+
+    def __call__(self, now: Snapshot) -> Iterator[tuple[str, bytes]]:
+        """Topics and their messages: the clock, what robots wait for, and then the truth."""
+        stamp, pose = now.time, messages.Pose
+        yield CLOCK, messages.encode_clock(stamp)
+        odometry = np.column_stack((now.odometry, now.speed, now.turn)).tolist()
+        for index, name in enumerate(self._names):
+            reckoned = pose(stamp, *odometry[index])
+            frames = f"{name}/odom", f"{name}/base_link"
+            yield f"/{name}/odom", messages.encode_odometry(reckoned, *frames)
+            if now.ranges is not None and now.geometry is not None:
+                levels = None if now.intensities is None else now.intensities[index]
+                scan = messages.Scan(stamp, now.geometry, now.ranges[index], levels)
+                yield f"/{name}/scan", messages.encode_scan(scan, f"{name}/laser", self._scan_time)
+            if now.images is not None:
+                pixels = now.images[index]
+                yield f"/{name}/image", messages.encode_image(stamp, f"{name}/camera", pixels)
+        truth = np.column_stack((now.poses, *self._true_speeds(now))).tolist()
+        for name, row in zip(self._names, truth, strict=True):
+            data = messages.encode_odometry(pose(stamp, *row), WORLD_FRAME, f"{name}/base_link")
+            yield f"/{name}/ground_truth", data
+
+    def transforms(self, now: Snapshot) -> bytes:
+        """The true poses and the lasers' mounts, for a viewer."""
+        links = []
+        for name, pose in zip(self._names, now.poses.tolist(), strict=True):
+            links.append((WORLD_FRAME, f"{name}/base_link", _transform(*pose)))
+            links.append((f"{name}/base_link", f"{name}/laser", self._mount))
+        return messages.encode_transforms(now.time, links)
+
+    def _true_speeds(self, now: Snapshot) -> tuple[Floats, Floats]:
+        """Forward speed and turn rate over the step that has just ended."""
+        then, before = self._last or (now.time, now.poses)
+        self._last = now.time, now.poses.copy()
+        elapsed = now.time - then or np.inf
+        moved = minimum_image(now.poses[:, :2] - before[:, :2], self._period)
+        turned = wrap(now.poses[:, 2] - before[:, 2])
+        forward = (moved * unit_vectors(before[:, 2] + turned / 2)).sum(axis=1)
+        return forward / elapsed, turned / elapsed

@@ -105,9 +105,10 @@ class Stream:
         step = stamp - self._stamp
         if SHORTEST_STEP * self.period <= step <= LONGEST_STEP:
             return step
-        set_back = step < 0 and 0 < stamp - previous <= LONGEST_STEP
-        if set_back or step > LONGEST_STEP:
+        if step > LONGEST_STEP:
             return max(now - self._arrival, self.period)
+        if step < 0 < stamp - previous <= LONGEST_STEP:  # the second frame on a clock set back
+            return max(now - self._arrival, self.period + stamp - previous)
         return None
 
 

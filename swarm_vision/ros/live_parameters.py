@@ -72,7 +72,7 @@ class LiveParameters:
         self.settings = validate(RobotSettings, self._given)
 
     def serve(self, apply: Callable[[RobotSettings, set[str]], None]) -> None:
-        """Declare the parameters. `apply` gets new settings and their keys, and raises to refuse."""
+        """Declare the parameters. `apply` gets new settings and their keys, and may raise."""
         self._apply = apply
         values = _in_force(self.settings)
         rows = [(key, values.get(key), about) for key, about in _descriptors().items()]

@@ -2,6 +2,8 @@
 
 from math import inf, isfinite, remainder, tau
 
+from swarm_vision.ros.messages import Pose
+
 MAX_AGE = 0.3
 """Seconds for which one odometry message is carried forward."""
 
@@ -16,23 +18,23 @@ class OwnMotion:
     """Keeps a continuous yaw: by odometry where that is credible, by the last command elsewhere."""
 
     def __init__(self) -> None:
-        self._latest = (0.0, 0.0, 0.0, 0.0)
+        self._latest = Pose(0.0, 0.0, 0.0, 0.0)
         self._arrival = -inf
         self._yaw = 0.0
         self._reported: float | None = None  # the odometry's yaw when it last changed...
         self._measured = 0.0  # ...that yaw carried forward to its frame...
         self._assumed = 0.0  # ...and the commanded rotation since
 
-    def report(self, stamp: float, yaw: float, speed: float, turn: float, now: float) -> None:
+    def report(self, odometry: Pose, now: float) -> None:
         """Take an odometry message."""
-        if isfinite(yaw + speed + turn):
-            self._latest, self._arrival = (stamp, yaw, speed, turn), now
+        if isfinite(odometry.yaw + odometry.speed + odometry.turn):
+            self._latest, self._arrival = odometry, now
 
     def advance(
         self, stamp: float, step: float, command: tuple[float, float], now: float
     ) -> tuple[float, float]:
         """Yaw and speed at a frame `step` seconds after the last, with `command` held since."""
-        own_stamp, yaw, speed, turn = self._latest
+        own_stamp, _, _, yaw, speed, turn = self._latest
         commanded = command[1] * step
         if now - self._arrival > MAX_AGE or yaw == self._reported:
             self._assumed += commanded
@@ -42,6 +44,8 @@ class OwnMotion:
         age = stamp - own_stamp
         if abs(age) > MAX_AGE:  # the base has a clock of its own
             age = now - self._arrival
+        if age > 0.9 * step:  # the reported turn is older than the command
+            turn = command[1]
         measured = yaw + turn * age
         # After standing still, a yaw either catches up or goes on from where it stuck.
         change = measured - self._measured

@@ -4,15 +4,10 @@ import re
 import zlib
 from typing import Any, Literal
 
-from pydantic import field_validator
+from pydantic import ConfigDict, field_validator
 
 from swarm_vision.control.config import RobotConfig
 from swarm_vision.params import Params, flatten, param
-
-NODE_NAME = "pilot"
-
-STOP_TOPIC = "/swarm/stop"
-"""One `std_msgs/Empty` here disarms every robot that hears it."""
 
 
 class NodeParams(Params):
@@ -50,6 +45,8 @@ class NodeParams(Params):
 class RobotSettings(RobotConfig, NodeParams):
     """Every parameter of the robot node."""
 
+    model_config = ConfigDict(extra="allow")  # for the controllers' groups
+
     @field_validator("sensor")
     @classmethod
     def _real_sensor(cls, sensor: str) -> str:
@@ -80,7 +77,3 @@ def robot_index(settings: NodeParams, name: str) -> int:
         return settings.index
     digits = re.search(r"\d{1,9}$", name)
     return int(digits[0]) if digits else zlib.crc32(name.encode())
-
-
-def frame_name(robot: str, link: str) -> str:
-    return f"{robot}/{link}" if robot else link

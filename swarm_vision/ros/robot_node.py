@@ -28,13 +28,8 @@ from swarm_vision.ros.drivers import HAZARD_TOPICS, HazardTopic
 from swarm_vision.ros.faults import Interlock, Stream
 from swarm_vision.ros.guarded_pilot import GuardedPilot
 from swarm_vision.ros.live_parameters import LiveParameters
-from swarm_vision.ros.parameters import (
-    NODE_NAME,
-    STOP_TOPIC,
-    RobotSettings,
-    frame_name,
-    robot_index,
-)
+from swarm_vision.ros.parameters import RobotSettings, robot_index
+from swarm_vision.ros.robot_names import NODE_NAME, STOP_TOPIC, frame_name
 from swarm_vision.ros.robot_status import StatusReporter
 from swarm_vision.ros.senses import make_senses, stamp_of
 
@@ -104,11 +99,11 @@ class RobotNode(Node):
         self.create_subscription(Empty, STOP_TOPIC, self._on_stop, _DEPTH)
 
         qos = _DEPTH if self._lockstep else _NEWEST
+        on_odometry = partial(self._collect, -1) if self._lockstep else self._on_odometry
+        self.create_subscription(Odometry, "odom", on_odometry, qos, raw=True)
         for slot, sense in enumerate(self._senses):
             callback = partial(self._collect if self._lockstep else self._on_frame, slot)
             self.create_subscription(sense.kind, sense.topic, callback, qos, raw=sense.raw)
-        on_odometry = partial(self._collect, -1) if self._lockstep else self._on_odometry
-        self.create_subscription(Odometry, "odom", on_odometry, qos, raw=True)
         if not self._lockstep:
             # Every command winds it up again, so it never fires on a healthy robot.
             steady = Clock(clock_type=ClockType.STEADY_TIME)
@@ -134,8 +129,7 @@ class RobotNode(Node):
         return unwatched
 
     def _on_odometry(self, message: bytes) -> None:
-        pose = messages.decode_odometry(message)
-        self._guarded.motion.report(pose.stamp, pose.yaw, pose.speed, pose.turn, monotonic())
+        self._guarded.motion.report(messages.decode_odometry(message), monotonic())
 
     def _on_frame(self, slot: int, message: Any) -> None:
         now, stream = monotonic(), self._streams[slot]

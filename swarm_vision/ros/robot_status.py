@@ -7,13 +7,10 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from swarm_vision.ros.faults import Halt
+from swarm_vision.ros.robot_names import status_name
 
 PERIOD = 1.0
 """Seconds between reports while nothing changes."""
-
-
-def status_name(node_name: str, namespace: str) -> str:
-    return f"{namespace}: {node_name}"
 
 
 class StatusReporter:
@@ -45,11 +42,12 @@ class StatusReporter:
 
     def _publish(self) -> None:
         node = self._node
+        robot = node.get_namespace().strip("/")
         status = DiagnosticStatus(
             level=self._state[0],
             message=self._state[1],
-            name=status_name(node.get_name(), node.get_namespace()),
-            hardware_id=node.get_namespace().strip("/"),
+            name=status_name(robot),
+            hardware_id=robot,
             values=[KeyValue(key=key, value=str(value)) for key, value in self._details().items()],
         )
         report = DiagnosticArray(status=[status])

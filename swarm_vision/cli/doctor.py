@@ -1,0 +1,42 @@
+"""`swarm-vision doctor`: check the installation, and live robots."""
+
+import json
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from swarm_vision.ros.robot_names import checked_name
+
+_COLOURS = {"ok": "green", "note": "cyan", "warn": "yellow", "fail": "red"}
+
+
+def command(
+    robots: Annotated[list[str] | None, typer.Argument(help="Live robots to check too")] = None,
+    seconds: Annotated[float, typer.Option(min=0.5, max=600, help="How long to listen")] = 3.0,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object")] = False,
+) -> None:
+    """Check the installation and, for each robot named, its rates, QoS, command type, clocks and
+    scans. Nothing is sent to a robot. Exits with 1 if a check fails."""
+    from swarm_vision.ros.doctor import check_installation
+
+    names = [checked_name(name) for name in robots or ()]
+    findings = list(check_installation())
+    if names and not any(f.check == "ROS 2" and f.level == "fail" for f in findings):
+        from swarm_vision.ros.doctor_probe import check_robot
+        from swarm_vision.ros.fleet_control import open_console
+
+        with open_console() as console:
+            findings += [found for name in names for found in check_robot(console, name, seconds)]
+
+    healthy = all(finding.level != "fail" for finding in findings)
+    if as_json:
+        print(json.dumps({"healthy": healthy, "findings": [*map(asdict, findings)]}))
+    else:
+        width = max(len(finding.check) for finding in findings)
+        for finding in findings:
+            level = typer.style(f"{finding.level:<4}", fg=_COLOURS[finding.level])
+            typer.echo(f"{level}  {finding.check:<{width}}  {finding.message}")
+        if not names:
+            print("\nTo check a live robot too, name it: swarm-vision doctor robot_0")
+    raise typer.Exit(0 if healthy else 1)

@@ -1,0 +1,136 @@
+"""Checks of the installation. Each says what it found and, if that is amiss, the remedy."""
+
+import os
+import platform
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Literal
+
+from swarm_vision import __version__
+from swarm_vision.control.registry import controller_class, controller_names
+from swarm_vision.errors import InputError, RunError
+from swarm_vision.resources import resource_path
+
+Level = Literal["ok", "note", "warn", "fail"]
+
+_EXTRAS = {
+    "camera": ("cv2",),
+    "analysis": ("matplotlib", "pandas", "pyarrow", "rosbags", "mcap"),
+    "sim": ("numba", "xacro", "psutil"),
+    "all": ("dask", "distributed"),
+}
+_ROS_MODULES = ("rclpy", "sensor_msgs", "geometry_msgs", "nav_msgs", "diagnostic_msgs", "std_msgs")
+_DRIVERS = ("create_driver", "create_msgs", "irobot_create_msgs", "urg_node", "urg_node2")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`note` is for something optional that is absent; only `fail` keeps a robot from working."""
+
+    level: Level
+    check: str
+    message: str
+
+
+def check_installation() -> Iterator[Finding]:
+    about = f"{__version__}, Python {platform.python_version()}, NumPy {version('numpy')}"
+    yield Finding("ok", "swarm_vision", about)
+    try:
+        yield Finding(
+            "ok", "shipped files", str(resource_path("launch/robot.launch.py").parents[1])
+        )
+    except RunError as error:
+        yield Finding("fail", "shipped files", str(error))
+    yield from _controllers()
+    for extra, modules in _EXTRAS.items():
+        if missing := [module for module in modules if not find_spec(module)]:
+            remedy = f"in a checkout: pip install '.[{extra}]'"
+            yield Finding("note", f"extra `{extra}`", f"lacks {', '.join(missing)}; {remedy}")
+        else:
+            yield Finding("ok", f"extra `{extra}`", "installed")
+    yield from _ros()
+    yield from _gazebo()
+    for port in sorted([*Path("/dev").glob("ttyUSB*"), *Path("/dev").glob("ttyACM*")]):
+        if os.access(port, os.R_OK | os.W_OK):
+            yield Finding("ok", "serial port", str(port))
+        else:
+            yield Finding("warn", "serial port", f"{port} is not yours; join the group `dialout`")
+
+
+def _controllers() -> Iterator[Finding]:
+    working = []
+    for name in controller_names():
+        try:
+            controller_class(name)
+            working.append(name)
+        except InputError as error:
+            yield Finding("warn", "controllers", str(error))
+    yield Finding("ok", "controllers", ", ".join(working))
+
+
+def _wheels() -> str | None:
+    try:
+        return f"wheels of rclpy {version('ros-rclpy')}"
+    except PackageNotFoundError:
+        return None
+
+
+def _ros() -> Iterator[Finding]:
+    if not find_spec("rclpy"):
+        remedy = "source a ROS 2 installation, or in a checkout: pip install '.[ros]'"
+        yield Finding("note", "ROS 2", f"absent, so there are no nodes; {remedy}")
+        return
+    try:
+        for module in _ROS_MODULES:
+            import_module(module)
+        middleware = import_module("rclpy.utilities").get_rmw_implementation_identifier()
+    except (ImportError, RuntimeError) as error:
+        cause = str(error).partition("\n")[0]
+        yield Finding("fail", "ROS 2", f"{cause}; is {sys.executable} the Python of your ROS?")
+        return
+    distro, wheels = os.environ.get("ROS_DISTRO"), _wheels()
+    if distro and wheels:
+        yield Finding("warn", "ROS 2", f"{distro} is sourced beside {wheels}; use only one of them")
+    else:
+        yield Finding("ok", "ROS 2", f"{distro or wheels or 'installed'}, {middleware}")
+    if find_spec("launch_ros"):
+        yield Finding("ok", "ros2 launch", "installed")
+    else:
+        yield Finding("note", "ros2 launch", "absent; it comes with a ROS 2 installation")
+    prefixes = [Path(p) for p in os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep) if p]
+    found = [name for name in _DRIVERS if any((p / "share" / name).is_dir() for p in prefixes)]
+    yield Finding("ok" if found else "note", "drivers", ", ".join(found) or "none; for robots only")
+    yield _network()
+
+
+def _network() -> Finding:
+    get = os.environ.get
+    domain = f"domain {get('ROS_DOMAIN_ID') or 0}"
+    if (
+        get("ROS_AUTOMATIC_DISCOVERY_RANGE") in ("LOCALHOST", "OFF")
+        or get("ROS_LOCALHOST_ONLY") == "1"
+    ):
+        return Finding("note", "network", f"{domain}, this machine only: robots will not be found")
+    if get("ROS_SECURITY_ENABLE") == "true" and get("ROS_SECURITY_STRATEGY") == "Enforce":
+        return Finding("ok", "network", f"{domain}, with security enforced")
+    return Finding("note", "network", f"{domain}, open: anyone on the network can arm the robots")
+
+
+def _gazebo() -> Iterator[Finding]:
+    try:
+        from swarm_vision.gazebo import programs
+    except ModuleNotFoundError:  # the `sim` extra has been reported
+        return
+    for name, finders in (
+        ("Gazebo 11", [programs.classic_server]),
+        ("Gazebo Sim", [programs.gz_command, programs.bridge_command]),
+    ):
+        try:
+            yield Finding("ok", name, ", ".join(str(find()) for find in finders))
+        except RunError as error:
+            yield Finding("note", name, str(error))

@@ -1,7 +1,6 @@
 """`swarm-vision calibrate`."""
 
 import json
-import sys
 from math import isfinite
 from pathlib import Path
 from typing import Annotated, Any
@@ -45,6 +44,7 @@ def command(
     """Find the mirror's centre, rims and supports; write the parameters and a preview."""
     import yaml
 
+    from swarm_vision.cli.terminal import print_warnings
     from swarm_vision.control.config import RobotConfig
     from swarm_vision.folders import claim_folder
     from swarm_vision.params import parse_settings, validate
@@ -92,8 +92,7 @@ def command(
         print(f"Centre {x}, {y}; rims at {inner} and {outer} pixels.")
     print(f"Supports: {len(params.supports)}. Neighbours in this image: {len(blobs.owner)}.")
     print(f"Check {folder / 'preview.png'}. The parameters are in {folder / 'camera.yaml'}.")
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    print_warnings(warnings)
 
 
 def _numbers(option: str, text: str, form: str) -> list[float]:

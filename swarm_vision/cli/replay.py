@@ -36,9 +36,7 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Run perception and a controller over a recorded bag; draw scans, blobs and commands."""
-    from rich.console import Console
-    from rich.progress import Progress
-
+    from swarm_vision.cli.terminal import Bars, print_warnings, printable
     from swarm_vision.experiments.replay import replay, write_replay
     from swarm_vision.folders import claim_folder
     from swarm_vision.params import parse_settings
@@ -56,15 +54,13 @@ def command(
     if out is not None and out.expanduser().exists():
         claim_folder(out)  # a folder that is taken is refused before the work, not after it
 
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Replaying", total=1.0)
+    with Bars() as bars:
         result = replay(
             bag,
             scenario,
             topic=topic,
             odom=odom,
-            progress=lambda done: bar.update(task, completed=done),
+            progress=lambda done: bars.show("replay", done, f"{done:.0%}"),
         )
     folder = claim_folder(out, "replay")
     write_replay(result, folder)
@@ -74,12 +70,11 @@ def command(
         print(json.dumps({**summary, "out": str(folder)}))
         return
     print(
-        f"{summary['topic']}: {summary['scans']:,} scans in {summary['duration']:.1f} s, through "
+        f"{printable(summary['topic'])}: {summary['scans']:,} scans in {summary['duration']:.1f} s, through "
         f"{summary['controller']}\n"
         f"  neighbours in view  {summary['mean_neighbours']:.2f}\n"
         f"  commanded speed     {summary['mean_speed']:.2f} m/s\n"
         f"  stopped by safety   {summary['stopped_fraction']:.0%} of the scans\n"
         f"Pictures and tables are in {folder}; start with timeline.png and replay.gif."
     )
-    for warning in summary["warnings"]:
-        print(f"warning: {warning}", file=sys.stderr)
+    print_warnings(summary["warnings"])

@@ -29,7 +29,7 @@ def _named(bag: Bag, name: str, types: tuple[str, ...]) -> Topic:
         fitting = [known.name for known in bag.topics.values() if known.msgtype in types]
         raise unknown("topic", name, fitting) if fitting else _none_of(bag, types)
     if topic.msgtype not in types:
-        raise InputError(f"topic {topic.name} is a {topic.msgtype}, not a {_listed(types)}")
+        raise InputError(f"topic {topic.name} holds {topic.msgtype}, not {_listed(types)}")
     if not topic.count:
         raise InputError(f"topic {topic.name} has no messages in '{bag.path}'")
     return topic

@@ -10,6 +10,7 @@ elevation of its foot.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from swarm_vision.arrays import Bools, Floats, Ints, clamp, wrap
@@ -50,6 +51,7 @@ class CameraSegmenter:
     """Turns the images of one batch of robots into blobs. `radius` is a neighbour's, in metres."""
 
     def __init__(self, params: CameraParams, radius: float) -> None:
+        cv2.setNumThreads(1)  # on images this small, waking threads costs more than they save
         self._params, self._radius = params, radius
         self._marker = Marker(params)
         self._drop = params.height - params.wrap_bottom

@@ -15,7 +15,7 @@ SECTORS = 120
 REACH = 3
 """Samples on each side of an edge that locate it."""
 
-_MAX_COLUMNS, _MAX_ROWS = 1440, 128
+_MAX_COLUMNS, _MAX_ROWS = 960, 80
 _MAX_BRIDGE = 0.3
 """Radians of masked view across which one neighbour is still joined."""
 
@@ -67,7 +67,7 @@ class Strip:
                 shown[shown.searchsorted(index) - 1] + 1 - index,
             ]
         )
-        """(2, columns): how far a run that starts, or stops, before a column reaches into a mask."""
+        """(2, columns): how far a run's start, or stop, at a column is from the view."""
         column = column[:, None] % self.columns
         row = _nearest(self.visible)[0][column[:, 0]]
         x, y = (np.asarray(axis[column, row], np.float32) for axis in (x, y))

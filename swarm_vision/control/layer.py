@@ -4,7 +4,8 @@ Its turn rates add to the law's. With r and β a neighbour's range and bearing:
 
 - cohesion:  cohesion · mean(r·sin β);
 - spacing:   −spacing · Σ (1 − r/spacing_range) · sign β · (1 + cos β)/2, over r < spacing_range;
-- search:    a steady turn while nobody is in view;
+- search:    search · (1 − n/company) while n < company neighbours are in view: a robot or a pair
+             that has left the others in the laser's blind rear turns until it sees them again;
 - walls:     toward the walls' inward normal, the harder the nearer and the more we head into them;
 - pace:      the speed rises toward a group ahead and falls for one behind.
 
@@ -32,6 +33,7 @@ class Gains(Params):
     spacing: float = param(2.0, "Turn away from near neighbours", unit="rad/s", ge=0, le=50)
     spacing_range: float = param(1.0, "Range within which spacing acts", unit="m", gt=0, le=10)
     search: float = param(0.3, "Turn rate with nobody in view", unit="rad/s", ge=-5, le=5)
+    company: int = param(3, "Neighbours in view at which the search ends", ge=1, le=20)
     wall: float = param(2.0, "Turn away from walls", unit="rad/s", ge=0, le=50)
     wall_range: float = param(3.0, "Range within which walls act", unit="m", gt=0, le=20)
     pace: float = param(
@@ -69,7 +71,7 @@ def steer(gains: Gains, percept: Percept, law: Command) -> Command:
         return law
     distance, count = percept.range, percept.count()
     each = 1 / np.maximum(count, 1)
-    turn = law.turn + gains.search * (count == 0)
+    turn = law.turn + gains.search * np.maximum(1 - count / gains.company, 0)
     speed = law.speed
     if gains.cohesion:
         turn += gains.cohesion * each * percept.sum(distance * percept.sin)

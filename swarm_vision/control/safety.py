@@ -46,13 +46,20 @@ class Safety:
         speed, turn = np.maximum(wanted.speed, 0), wanted.turn  # the laser is blind behind
         if params.enabled:
             speed, turn = self._keep_clear(speed, turn, blobs)
+        speed, turn = self._within_wheels(speed, turn)
         speed = np.minimum(speed, self.last.speed + params.acceleration * dt)
         change = params.turn_acceleration * dt
         turn = clamp(turn, self.last.turn - change, self.last.turn + change)
-        limit = min(params.max_wheel_speed, self.model.max_wheel_speed)
-        scale = limit / np.maximum(speed + np.abs(turn) * (self.model.wheel_base / 2), limit)
-        self.last = Command(speed * scale, turn * scale)
+        self.last = Command(*self._within_wheels(speed, turn))
         return self.last
+
+    def _within_wheels(self, speed: Floats, turn: Floats) -> tuple[Floats, Floats]:
+        limit = min(self.params.max_wheel_speed, self.model.max_wheel_speed)
+        fastest = speed + np.abs(turn) * (self.model.wheel_base / 2)
+        if fastest.max() <= limit:
+            return speed, turn
+        scale = limit / np.maximum(fastest, limit)
+        return speed * scale, turn * scale
 
     def _allowed(self, gap: Floats, cos: Floats) -> Floats:
         """The speed at which `gap` closes in the horizon; very large for anything behind."""

@@ -246,9 +246,9 @@ class LaserSegmenter:
         )
         # A whole outline of the right size is good evidence by itself. Anything less must also
         # be plainly rounder than a straight line, which is what a piece of wall is.
-        benefit = np.where(both_free & ~peeled, 10, np.where(missing < slack, -1, -3) - 6 * peeled)
+        benefit = np.where(peeled, -4, 13 * both_free)
         round_enough = disc_error < 20 * variance + 7 * params.shape_tolerance**2
-        fits = sized & round_enough & (disc_error < line_error + (benefit + 3) * variance)
+        fits = sized & round_enough & (disc_error < line_error + benefit * variance)
         start = np.where(forward, edge, edge - beams + 1)
         return _Discs(start, beams, distance, occluded * missing * side * step, fits, sized, peeled)
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from swarm_vision.sim.scenario import Scenario
 
 _GAP = 0.12  # the least that is left between two bodies, or a body and a wall
+_MOST_SITES = 200_000
 _CHOICE = 1.25  # sites per robot, of which a random subset is taken
 
 
@@ -58,18 +59,20 @@ def _middle(scenario: Scenario) -> tuple[float, float]:
 
 
 def _sites(scenario: Scenario, pitch: float) -> Floats:
+    """Lattice sites over as much of the arena as the formation can use."""
     size, width = scenario.arena.extent
-    half = np.array((size, size if scenario.arena.name == "ring" else width)) / 2
-    if scenario.arena.name == "open":
-        half = np.full(2, pitch * (np.sqrt(scenario.robots) + 2))
-    elif scenario.start.formation == "scattered":
-        # Coarser sites stand in for the millions that a huge arena would have.
-        pitch = max(pitch, float(np.sqrt(4 * half.prod() / 200_000)))
-    reach = np.minimum(half, pitch * 1e5 / np.minimum(half.min() / pitch + 1, 300))
-    columns, rows = (reach / (pitch, pitch * np.sqrt(0.75))).astype(int) + 1
+    box = np.array((size, size if scenario.arena.name == "ring" else width)) / 2
+    lane, robots = width / pitch, scenario.robots
+    reach = pitch * (max(np.sqrt(robots), 2 * robots / max(lane - 1, 1)) + 3)
+    if scenario.arena.name == "open" or scenario.start.formation == "cluster":
+        middle = np.array(_middle(scenario))
+    else:
+        middle, reach = np.zeros(2), np.inf
+        pitch = max(pitch, float(np.sqrt(4 * box.prod() / _MOST_SITES)))
+    half = np.minimum(box + middle, reach)
+    columns, rows = (half / (pitch, pitch * np.sqrt(0.75))).astype(int) + 1
     column, row = np.mgrid[-columns : columns + 1, -rows : rows + 1].reshape(2, -1)
-    sites = pitch * np.column_stack((column + row % 2 / 2, row * np.sqrt(0.75)))
-    return sites if np.all(reach == half) else sites + _middle(scenario)
+    return middle + pitch * np.column_stack((column + row % 2 / 2, row * np.sqrt(0.75)))
 
 
 def _given(scenario: Scenario, arena: Arena) -> Floats:

@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from swarm_vision import Command, Controller, RunError
+from swarm_vision.arrays import wrap
+from swarm_vision.control.config import RobotConfig
+from swarm_vision.control.pilot import Pilot
+from swarm_vision.params import validate
+from swarm_vision.perception.percept import Blobs, Obstacles, Odometry
+
+A = 0.1651
+
+
+def blobs_at(points, yaw=0.0):
+    x, y = np.reshape(points, (-1, 2)).T
+    distance, count = np.hypot(x, y), len(x)
+    bearing, width = wrap(np.arctan2(y, x) - yaw), 2 * np.arcsin(A / distance)
+    owner, partial = np.zeros(count, int), np.zeros(count, bool)
+    return Blobs(1, owner, bearing, width, partial, distance, Obstacles.none(1))
+
+
+def pilot(**settings):
+    return Pilot(validate(RobotConfig, settings), [0])
+
+
+def look(robot, points, time, yaw=0.0):
+    odometry = Odometry(wrap(np.array([yaw])), np.zeros(1))
+    robot.step(blobs_at(points, yaw), np.array([time]), odometry)
+    return robot.percept
+
+
+@given(
+    bearing=st.floats(-np.pi, np.pi),
+    outward=st.floats(-0.3, 0.3),
+    sideways=st.floats(-0.3, 0.3),
+    turn=st.floats(-3, 3),
+    dt=st.floats(0.02, 0.2),
+)
+def test_rates_are_the_neighbours_own_whatever_we_turn(bearing, outward, sideways, turn, dt):
+    robot = pilot(tracker={"smoothing": 0})
+    for time in (-dt / 2, dt / 2):
+        place = (2 + time * complex(outward, sideways)) * np.exp(1j * bearing)
+        percept = look(robot, [place.real, place.imag], 100 + time, 3.1 + turn * time)
+    assert percept.tracked.all()
+    assert percept.bearing_rate == pytest.approx([sideways / 2], abs=1e-3)
+    assert percept.width_rate == pytest.approx([-A * outward / np.sqrt(4 - A * A)], abs=1e-4)
+
+
+def test_without_odometry_the_last_command_gives_our_rotation():
+    robot, yaw = pilot(), 0.0
+    for step in range(10):
+        command = robot.step(blobs_at([1, 2], yaw), np.array([step / 10]))
+        yaw += command.turn[0] / 10
+    assert yaw > 0.2
+    assert robot.percept.bearing_rate == pytest.approx([0], abs=1e-9)
+
+
+def test_tracks_keep_their_labels_as_others_come_go_and_cross():
+    robot = pilot()
+    near, far = look(robot, [[1, -0.2], [3, 0.2]], 0).track
+    for step in range(1, 20):
+        points = [[3, 0.2 - 0.03 * step], [-2, 0], [1, -0.2 + 0.03 * step]]
+        percept = look(robot, points, step / 10)
+        assert percept.track[[0, 2]].tolist() == [far, near]
+        assert percept.tracked.tolist() == [True, step > 1, True]
+    assert len(set(percept.track)) == 3
+
+
+def test_a_jump_or_a_long_silence_starts_a_new_track_with_no_flow():
+    robot = pilot()
+    look(robot, [2, 0], 0)
+    for percept in (look(robot, [2, 1], 0.1), look(robot, [2, 1.1], 5)):
+        assert not percept.tracked.any()
+        assert not percept.bearing_rate.any()
+
+
+def test_a_law_that_gives_nan_is_named():
+    class Broken(Controller):
+        def step(self, percept):
+            return Command(np.array([0.1]), np.array([np.nan]))
+
+    robot = pilot()
+    robot.law = Broken(None, robot.law.context)
+    with pytest.raises(RunError, match=r"'visual_vicsek'.*NaN"):
+        look(robot, [], 0)

@@ -27,6 +27,8 @@ from swarm_vision.errors import InputError
 from swarm_vision.params import Params, param
 from swarm_vision.perception.percept import Percept
 
+# Constants are arrays, which NumPy combines with arrays faster than it does Python's numbers.
+_HALF, _PI = np.array(0.5), np.array(np.pi)
 _TINY = np.array(1e-14)  # added to divisors, so that nothing over nothing is zero
 
 
@@ -68,18 +70,18 @@ class OpticFlow(Controller):
 
 def visual(percept: Percept, epsilon: float, pace: float) -> tuple[Floats, Floats]:
     """Attraction and alignment from shades, each integrated in closed form. `pace` is U/a."""
-    sin, cos, half = percept.sin, percept.cos, 0.5 * percept.width
+    sin, cos, half = percept.sin, percept.cos, _HALF * percept.width
     nearness, cos_half = np.sin(half), np.cos(half)  # the first is a/R
     tilt, square, product = epsilon * cos, nearness * nearness, nearness * cos_half
     # Half the integrals of b, b·sin φ, b·cos φ and b·u·cos φ over a shade, where φ = bearing + u.
-    excess = 0.5 * (half - product)
+    excess = _HALF * (half - product)
     shared = nearness + tilt * product
     b = half + tilt * nearness
     b_sin = sin * shared
     b_cos = cos * shared + epsilon * excess
     b_u_cos = sin * (half * cos_half - nearness + tilt * (excess - half * square))
 
-    weight = (half < np.pi) / (square + _TINY)
+    weight = (half < _PI) / (square + _TINY)
     attraction = percept.sum(weight * b_sin) / (percept.sum(weight * b) + _TINY)
     divergence = percept.width_rate / (percept.width + _TINY)
     sideways = percept.sum(divergence * (b_u_cos - b_sin) + percept.bearing_rate * b_cos)

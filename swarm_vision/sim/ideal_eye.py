@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints, wrap
+from swarm_vision.arrays import Floats, Ints
 from swarm_vision.errors import InputError
 from swarm_vision.perception.percept import Obstacles, Percept
 from swarm_vision.sim import ideal_views as views
-from swarm_vision.sim.ideal_geometry import POINT, Body, Outlines, outlines
+from swarm_vision.sim.ideal_geometry import POINT, Body, Outlines, outlines, turns
 from swarm_vision.sim.ideal_options import MAX_AGENTS, IdealOptions
 
 
@@ -72,18 +72,18 @@ class IdealEye:
     def see(self, poses: Floats, speed: Floats) -> Percept:
         """The percept at (agents, 3) `poses`, a step after the last, given own speeds."""
         observers, dt = self._observers, self._dt
-        yaw = poses[:, 2][observers]
-        turned = wrap(yaw - (yaw if self._yaw is None else self._yaw))
-        removed = turned if self._derotate else np.zeros_like(turned)
+        if self._yaw is None:
+            self._yaw = poses[observers, 2]
+        spin = turns(poses, observers, self._yaw, dt) if self._derotate else np.zeros(len(speed))
         now = outlines(poses, observers, self._period, self._reach, *self._body)
         if self._shades:
-            view = views.shades(now, self._before, self._order, self._half_view, removed, dt)
+            view = views.shades(now, self._before, self._order, self._half_view, spin, dt)
         else:
             ends = views.visible_parts(now, self._half_view, self._opaque)
-            view = views.bodies(now, ends, self._before, self._ends, poses, observers, removed, dt)
+            view = views.bodies(now, ends, self._before, self._ends, poses, observers, spin, dt)
             self._ends = ends
-        self._before, self._yaw = now, yaw
-        return self._percept(view, speed, removed / dt)
+        self._before = now
+        return self._percept(view, speed, spin)
 
     def _percept(self, view: views.View, speed: Floats, turn: Floats) -> Percept:
         table, labels, flags = view

@@ -43,6 +43,12 @@ def wrapped(angle: float) -> float:
 
 
 @inlined
+def columns(first: Ints, row: int) -> range:
+    """An observer's columns. Being unsigned, they skip the check for a negative index."""
+    return range(np.uint64(first[row]), np.uint64(first[row + 1]))
+
+
+@inlined
 def atan2(y: float, x: float) -> float:
     """`math.atan2` to within rounding, in a form that the compiler can run four at a time.
 
@@ -103,7 +109,7 @@ def outlines(
     else:
         away, across = x, y  # each neighbour's heading, in the frame of the line of sight
         for row, i in enumerate(observers):
-            for k in range(first[row], first[row + 1]):
+            for k in columns(first, row):
                 sight_x = cos[k] * along_x[i] - sin[k] * along_y[i]
                 sight_y = cos[k] * along_y[i] + sin[k] * along_x[i]
                 away[k] = along_x[other[k]] * sight_x + along_y[other[k]] * sight_y
@@ -127,21 +133,23 @@ def _neighbours(
     first = np.zeros(len(observers) + 1, np.int64)
     most = len(observers) * agents
     other, x, y = np.empty(most, np.int64), np.empty(most), np.empty(most)
-    ahead, left = np.empty(agents), np.empty(agents)
-    size = 0
+    to_x, to_y, near = np.empty(agents), np.empty(agents), np.empty(agents, np.uint64)
+    size = np.uint64(0)
     for row, i in enumerate(observers):
         from_x, from_y, cos, sin = east[i], north[i], along_x[i], along_y[i]
         for j in range(agents):
             dx, dy = east[j] - from_x, north[j] - from_y
             dx -= span_x * np.rint(dx * per_x)
             dy -= span_y * np.rint(dy * per_y)
-            ahead[j], left[j] = dx * cos + dy * sin, dy * cos - dx * sin
+            to_x[j], to_y[j] = dx, dy
+            near[j] = (dx * dx + dy * dy > 1e-24) & (dx * dx + dy * dy <= reach * reach)
         for j in range(agents):  # always write, and advance only past a keeper: no branch
-            slot = np.uint64(size)
-            other[slot], x[slot], y[slot] = j, ahead[j], left[j]
-            square = ahead[j] * ahead[j] + left[j] * left[j]
-            size += int((square > 1e-24) & (square <= reach * reach))
+            other[size] = j
+            size += near[j]
         first[row + 1] = size
+        for k in columns(first, row):
+            dx, dy = to_x[np.uint64(other[k])], to_y[np.uint64(other[k])]
+            x[k], y[k] = dx * cos + dy * sin, dy * cos - dx * sin
     return first, other[:size], x[:size], y[:size]
 
 
@@ -171,6 +179,15 @@ def _farther_round(x: float, y: float, other_x: float, other_y: float) -> float:
     """The greater of the angles of two points in the upper half-plane."""
     swap = x * other_y > y * other_x
     return atan2(other_y if swap else y, other_x if swap else x)
+
+
+@compiled
+def turns(poses: Floats, observers: Ints, yaw: Floats, dt: float) -> Floats:
+    """Each observer's turn rate since it had `yaw`, which is brought up to date."""
+    rates = np.empty(len(observers))
+    for row, i in enumerate(observers):
+        rates[row], yaw[row] = wrapped(poses[i, 2] - yaw[row]) / dt, poses[i, 2]
+    return rates
 
 
 @inlined

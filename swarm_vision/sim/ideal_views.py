@@ -1,7 +1,7 @@
 """From outlines to blobs: the visible part of each neighbour, or the shades they merge into.
 
-Rates are differences over one frame. `turned` is the angle to add to each observer's differences
-of bearing, which removes its own rotation.
+Rates are differences over one frame. `spin` is each observer's own turn rate, to be removed
+from the flow.
 """
 
 import math
@@ -19,6 +19,7 @@ from swarm_vision.sim.ideal_geometry import (
     QUARTER,
     Outlines,
     column_of,
+    columns,
     compiled,
     inlined,
     wrapped,
@@ -45,13 +46,16 @@ def visible_parts(seen: Outlines, half_view: float, opaque: bool) -> Floats:
         ends[0, k], ends[1, k] = -half[k], half[k]
     if not opaque and half_view >= math.pi:
         return ends
-    gaps = np.empty((np.diff(first).max() + 2, 2))  # the arcs that nothing nearer has filled
+    most = np.diff(first).max()
+    gaps = np.empty((most + 2, 2))  # the arcs that nothing nearer has filled
+    order = np.empty(most, np.uint64)
     for row in range(len(first) - 1):
         # The circle is cut open at `seam`, where nothing can be seen: behind a limited view, or
         # else behind the nearest body, until which there is no seam.
         seam = -math.pi if half_view < math.pi else np.nan
         gaps[0, 0], gaps[0, 1], count = -half_view, half_view, 1
-        for k in first[row] + np.argsort(distance[first[row] : first[row + 1]]):
+        _nearest_first(distance[first[row] : first[row + 1]], first[row], order)
+        for k in order[: first[row + 1] - first[row]]:
             hides = opaque and half[k] < QUARTER
             if math.isnan(seam):
                 if hides:
@@ -72,6 +76,16 @@ def visible_parts(seen: Outlines, half_view: float, opaque: bool) -> Floats:
                     count = _hide(gaps, count, at, half[k])
             ends[0, k], ends[1, k] = right, left
     return ends
+
+
+@inlined
+def _nearest_first(distance: Floats, offset: int, order: Ints) -> None:
+    """Sort columns by counting who is nearer: with no branch to mispredict, it is the fastest."""
+    for k in range(len(distance)):
+        rank = 0
+        for m in range(len(distance)):
+            rank += (distance[m] < distance[k]) | ((distance[m] == distance[k]) & (m < k))
+        order[rank] = offset + k
 
 
 @inlined
@@ -103,7 +117,7 @@ def bodies(
     ends_before: Floats,
     poses: Floats,
     observers: Ints,
-    turned: Floats,
+    spin: Floats,
     dt: float,
 ) -> View:
     """One blob for each neighbour of which a part is visible.
@@ -120,8 +134,8 @@ def bodies(
     old_centre, old_middle, old_half = old[CENTRE], old[MIDDLE], old[HALF]
     blob, rate = 0, 1 / dt
     for row, observer in enumerate(observers):
-        begin, end = old_first[row], old_first[row + 1]
-        for k in range(first[row], first[row + 1]):
+        begin, end, turned = old_first[row], old_first[row + 1], spin[row] * dt
+        for k in columns(first, row):
             right, left = ends[0, k], ends[1, k]
             if math.isnan(right):
                 continue
@@ -134,16 +148,16 @@ def bodies(
             table[RANGE, blob] = distance[k]
             table[HEADING, blob] = wrapped(poses[other[k], 2] - poses[observer, 2])
             labels[0, blob], labels[1, blob], flags[0, blob] = row, other[k], partial
-            m = column_of(old_other, begin, end, other[k], begin + k - first[row])
+            m = column_of(old_other, begin, end, other[k], begin + int(k) - first[row])
             if m >= 0 and not math.isnan(ends_before[0, m]) and max(half[k], old_half[m]) < QUARTER:
                 flags[1, blob] = True
-                flow = wrapped(centre[k] - old_centre[m] + turned[row]) * rate
+                flow = wrapped(centre[k] - old_centre[m] + turned) * rate
                 growth = 2 * (half[k] - old_half[m]) * rate
                 table[WHOLE_BEARING_RATE, blob], table[WHOLE_WIDTH_RATE, blob] = flow, growth
                 if partial:
                     old_right, old_left = ends_before[0, m], ends_before[1, m]
                     moved = bearing - old_middle[m] - (old_right + old_left) / 2
-                    flow = wrapped(moved + turned[row]) * rate
+                    flow = wrapped(moved + turned) * rate
                     growth = (left - right - (old_left - old_right)) * rate
                 table[BEARING_RATE, blob], table[WIDTH_RATE, blob] = flow, growth
             blob += 1
@@ -152,7 +166,7 @@ def bodies(
 
 @compiled
 def shades(
-    now: Outlines, before: Outlines, order: Ints, half_view: float, turned: Floats, dt: float
+    now: Outlines, before: Outlines, order: Ints, half_view: float, spin: Floats, dt: float
 ) -> View:
     """One blob for each run of overlapping outlines; a full field is one blob of width 2 pi.
 
@@ -166,13 +180,13 @@ def shades(
     labels, flags = np.empty((2, most), np.int64), np.empty((2, most), np.bool_)
     middle, half, distance = new[MIDDLE], new[HALF], new[DISTANCE]
     old_middle, old_half = old[MIDDLE], old[HALF]
-    start, rows = np.empty(agents), np.empty(agents, np.int64)
+    start, rows = np.empty(agents), np.empty(agents, np.uint32)
     runs, formers = np.empty((agents, 3)), np.empty((agents, 2), np.int64)
     blob = 0
     for row in range(observers):
-        start[:] = np.inf
-        for k in range(first[row], first[row + 1]):
-            agent = np.uint64(other[k])  # unsigned indices skip the check for negative ones
+        start[:], turned = np.inf, spin[row] * dt
+        for k in columns(first, row):
+            agent = np.uint64(other[k])
             start[agent], rows[agent] = wrapped(middle[k] - half[k]), k
         _resort(order[row], start)
         count = first[row + 1] - first[row]
@@ -191,8 +205,8 @@ def shades(
             tracked = m >= 0 and o >= 0 and not full
             flow, divergence = 0.0, 0.0
             if tracked:
-                flow = wrapped(middle[k] - half[k] - old_middle[m] + old_half[m] + turned[row]) / dt
-                last = wrapped(middle[n] + half[n] - old_middle[o] - old_half[o] + turned[row]) / dt
+                flow = wrapped(middle[k] - half[k] - old_middle[m] + old_half[m] + turned) / dt
+                last = wrapped(middle[n] + half[n] - old_middle[o] - old_half[o] + turned) / dt
                 divergence = (last - flow) / (left - right)
             if full:
                 right, left = -math.pi, math.pi

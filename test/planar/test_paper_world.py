@@ -38,7 +38,7 @@ def test_the_ring_holds_everyone_and_keeps_their_angular_momentum():
     assert np.all((np.hypot(x, y) >= 3) & (np.hypot(x, y) <= 7))
     momentum = x * ahead_y - y * ahead_x
     assert momentum[:, -1] == pytest.approx(momentum[:, 0], abs=0.15)
-    assert 0 < result.summary["ring_order"] < 0.4
+    assert 0 < result.summary["final_order"] < 0.4
 
 
 def test_the_split_start_is_two_squares():

@@ -99,7 +99,11 @@ def _recorded_steps(scenario: Scenario) -> list[int]:
 
 
 def simulate(scenario: Scenario, progress: Callable[[float], None] | None = None) -> Result:
-    """Run `scenario`. `progress` is told the fraction done, and may interrupt the run."""
+    """Run `scenario`. `progress` is told the fraction done, and may interrupt the run.
+
+    The series `order` is the polarization, or in the ring the mean tangential heading. Bodies pass
+    through each other, so `contacts` counts the overlaps of round bodies in the recorded frames.
+    """
     marks, world = _recorded_steps(scenario), PaperWorld(scenario)
     poses, speeds = [world.poses.copy()], [scenario.paper.speed]
     reports: list[dict[str, float]] = [{}]
@@ -130,9 +134,12 @@ def simulate(scenario: Scenario, progress: Callable[[float], None] | None = None
     extra["speed"] = np.array(speeds)
     extra = {name: values[: len(poses)] for name, values in extra.items()}
     summary: dict[str, Any] = {**summarize(tracks), "mean_speed": float(np.mean(speeds[1:]))}
-    if scenario.arena.name == "ring":
-        extra["ring_order"] = metrics.ring_order(tracks.position, tracks.direction)
-        summary["ring_order"] = float(extra["ring_order"][3 * len(poses) // 4 :].mean())
+    extra["order"] = (
+        metrics.ring_order(tracks.position, tracks.direction)
+        if scenario.arena.name == "ring"
+        else metrics.polarization(tracks.direction)
+    )
+    summary["final_order"] = float(extra["order"][-1])
     reach = 2 * (tracks.radius or 0.0)
     summary["contacts"] = metrics.contacts(tracks.position, reach, tracks.period) if reach else None
     summary["step_rate"] = step_rate

@@ -1,0 +1,25 @@
+# Figures 9 to 12, for N = 120 on the torus and the narrow corridor and ring. The paper ran 50 trials.
+version: 1
+title: Order over time with each strategy for occlusions
+scenario: {base: krongauz}
+cases:
+  place:
+    torus: {arena.name: torus}
+    narrow corridor: {arena.name: corridor, arena.width: 10, robots: 100, ideal.range: 2.67}
+    # The authors' stored runs in the ring have a range of 2.
+    narrow ring: {arena.name: ring, arena.size: 10, arena.width: 3.33, robots: 100, ideal.range: 2}
+  strategy:
+    principal: {visual_vicsek.occlusion: principal}
+    OMID: {visual_vicsek.occlusion: omid}
+    COMPLID: {visual_vicsek.occlusion: complid}
+    PARTID: {visual_vicsek.occlusion: partid}
+seeds: 10
+measures: [krongauz]
+series: [order]
+samples: 150
+plots:
+  - {kind: series, name: order, y: order, by: strategy, panels: place, labels: {time: frame}}
+  - {kind: points, name: final_order, x: strategy, y: final_order, panels: place}
+compare:
+  - {metric: early_order, between: strategy}
+quick: {seeds: 5, cases: {place: [torus]}}

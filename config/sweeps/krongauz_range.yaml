@@ -1,0 +1,15 @@
+# Figure 8. The paper ran 50 trials.
+version: 1
+title: Sensitivity to the visual range
+scenario: {base: krongauz, robots: 100}
+grid:
+  ideal.range: [0.67, 1, 1.67, 2.67, 3.67]
+seeds: 6
+measures: [krongauz]
+plots:
+  - kind: curve
+    name: range
+    x: ideal.range
+    y: [early_order, final_order]
+    labels: {ideal.range: range (body lengths)}
+quick: {seeds: 3, grid: {ideal.range: [0.67, 2.67]}}

@@ -4,6 +4,7 @@ title: The four variants, from two starts and with two ranges
 scenario:
   world: paper
   controller: lch
+  lch.gain: 1  # a point turns to its target in one step
   arena: open
   robots: 50
   duration: 75
@@ -30,7 +31,7 @@ plots:
     by: ideal.range
     panels: start
     labels: {ideal.range: range}
-  - {kind: tracks, name: paths, panels: [ideal.range, variant], where: {start: split}}
+  - {kind: tracks, name: paths, panels: [ideal.range, variant], where: {start: split}, labels: {ideal.range: range}}
 compare:
   - {metric: final_median_distance, between: variant}
-quick: {seeds: 4}
+quick: {seeds: 3}

@@ -4,6 +4,7 @@ title: The flock's speed against the field of view
 scenario:
   world: paper
   controller: lch
+  lch.gain: 1  # a point turns to its target in one step
   arena: open
   robots: 50
   duration: 75

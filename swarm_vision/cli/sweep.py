@@ -43,11 +43,10 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Run a grid of scenarios times seeds; write tables, figures and statistics."""
+    from swarm_vision.experiments.sweep import run_sweep
     from swarm_vision.experiments.sweepfile import load_sweep
 
     sweep = load_sweep(file, quick=quick)
-    from swarm_vision.experiments.sweep import run_sweep
-
     with session(workers, scheduler) as (pool, progress):
         outcome = run_sweep(sweep, out.expanduser(), pool, progress)
     if as_json:
@@ -67,52 +66,38 @@ def command(
 
 @contextmanager
 def session(workers: int | None, scheduler: str | None) -> Iterator[tuple[Workers, Progress]]:
-    """Workers, and progress on standard error: bars on a terminal, else a line every tenth."""
-    from rich import progress as rich
-    from rich.console import Console
-
+    """Workers, and their progress on standard error."""
+    from swarm_vision.cli.terminal import Bars
     from swarm_vision.experiments.workers import Workers
 
-    console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
-    bars = rich.Progress(
-        rich.TextColumn("{task.description}", markup=False),
-        rich.BarColumn(),
-        rich.MofNCompleteColumn(),
-        rich.TimeRemainingColumn(elapsed_when_finished=True),
-        console=console,
-        disable=not console.is_terminal,
-        speed_estimate_period=3600,
-    )
-    tasks: dict[str, rich.TaskID] = {}
+    bars = Bars()
 
     def progress(name: str, done: int, total: int) -> None:
-        if not console.is_terminal and (name not in tasks or done * 10 % total < 10):
-            console.print(f"{name}: {done}/{total} trials")
-        if name not in tasks:
-            tasks[name] = bars.add_task(name, total=total, completed=done)
-        bars.update(tasks[name], completed=done)
+        bars.show(name, done / total, f"{done}/{total} trials")
 
     try:
-        with bars, Workers(workers, scheduler, console.print) as pool:
+        with bars, Workers(workers, scheduler, bars.console.print) as pool:
             yield pool, progress
     except KeyboardInterrupt:
-        console.print("Interrupted. Finished trials are kept: give the same --out to resume.")
+        bars.console.print("Interrupted. Finished trials are kept: give the same --out to resume.")
         raise typer.Exit(130) from None
 
 
 def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     from rich import box
-    from rich.console import Console
     from rich.table import Column, Table
 
-    columns = (Column(heading, overflow="fold") for heading in headings)
-    table = Table(*columns, title=title, title_justify="left", box=box.SIMPLE_HEAD)
+    from swarm_vision.cli.terminal import console, printable
+
+    columns = (Column(printable(heading), overflow="fold") for heading in headings)
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
     for row in rows:
-        table.add_row(*row)
-    console = Console(markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = 200
-    console.print(table)
+        table.add_row(*map(printable, row))
+    output = console()
+    if not output.is_terminal:
+        output.width = 200
+    output.print(printable(title), style="bold")
+    output.print(table, "", soft_wrap=False)
 
 
 def _print_outcome(outcome: Outcome, title: str) -> None:

@@ -13,12 +13,9 @@ its heading. The paper leaves ties open: of equally large groups, ours is the on
 most nearly ahead.
 """
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from swarm_vision import params as parameters
 from swarm_vision.arrays import TAU, Bools, Ints
@@ -45,8 +42,17 @@ class Lch(Controller):
             gt=0,
             le=np.pi,
         )
-        gain: float = param(1.0, "Turn rate per radian to the target", unit="1/s", gt=0, le=100)
+        gain: float = param(0.3, "Turn rate per radian to the target", unit="1/s", gt=0, le=100)
 
+    # The law is its own cohesion. With pacing, groups split.
+    layer: ClassVar = {
+        "cohesion": 0.0,
+        "spacing": 2.0,
+        "spacing_range": 1.0,
+        "search": 0.3,
+        "company": 1,
+        "pace": 0.0,
+    }
     params: Params
 
     def step(self, percept: Percept) -> Command:
@@ -67,6 +73,8 @@ class Lch(Controller):
 
 def _near_in_position(percept: Percept, threshold: float) -> Ints:
     """(K, 2) pairs of blobs of one observer that lie within `threshold` metres."""
+    from scipy.spatial import KDTree  # here, so that robots with other laws save its memory
+
     layer = percept.owner * (2 * threshold)  # keeps different observers' blobs out of reach
     points = np.column_stack((percept.range * percept.cos, percept.range * percept.sin, layer))
     return np.asarray(KDTree(points).query_pairs(threshold, output_type="ndarray"))
@@ -85,6 +93,9 @@ def _near_in_bearing(percept: Percept, threshold: float) -> Ints:
 
 def _in_largest_group(percept: Percept, links: Ints) -> Bools:
     """Which blobs belong to their observer's largest connected component."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     blobs = len(percept.owner)
     graph = coo_array((np.ones(len(links)), (links[:, 0], links[:, 1])), shape=(blobs, blobs))
     _, group = connected_components(graph, directed=False)

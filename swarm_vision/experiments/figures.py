@@ -16,6 +16,7 @@ from matplotlib.colors import Normalize, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from swarm_vision.analysis.scene import COLOURS
 from swarm_vision.errors import InputError
 from swarm_vision.experiments.results import SweepResults
 from swarm_vision.experiments.sweepfile import Plot
@@ -23,8 +24,6 @@ from swarm_vision.experiments.sweepfile import Plot
 MAX_PANELS = 64
 """Panels in one figure."""
 
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
-_FORMATS = ("png", "pdf", "svg")
 _FRACTIONS = ("polarization", "mean_polarization", "milling", "largest_cluster")
 
 
@@ -58,7 +57,7 @@ class _Panel:
 
 
 def draw(plot: Plot, results: SweepResults, stem: Path) -> Path | None:
-    """Write `plot` as PNG, PDF and SVG. Returns the PNG, or None if no trial is selected."""
+    """Write `plot` as PNG and, at full size, PDF and SVG. None if it selects no trial."""
     whole = results.where(plot.where)
     if not len(whole.trials):
         return None
@@ -82,8 +81,9 @@ def draw(plot: Plot, results: SweepResults, stem: Path) -> Path | None:
             axes.set_ylim(-0.03, 1.03)
     _key(figure, panels[0])
     figure.suptitle(_plain(plot.title))
-    for suffix in _FORMATS:
+    for suffix in ("png",) if results.quick else ("png", "pdf", "svg"):
         figure.savefig(f"{stem}.{suffix}", dpi=130)
+        figure.set_layout_engine("none")  # laying out once is enough
     return Path(f"{stem}.png")
 
 
@@ -185,8 +185,8 @@ def _tracks(axes: Any, panel: _Panel) -> None:
     for trial in panel.part.trials["trial"]:
         if (path := panel.part.paths.get(trial, {}).get(panel.plot.last)) is not None:
             broken = np.concatenate((path, np.full_like(path[:1], np.nan)))  # one line for all
-            axes.plot(*broken.T.reshape(path.shape[2], -1), lw=0.5, alpha=0.5, color=_COLOURS[0])
-            axes.plot(*path[-1].T, "o", ms=2.5, color=_COLOURS[1])
+            axes.plot(*broken.T.reshape(path.shape[2], -1), lw=0.5, alpha=0.5, color=COLOURS[0])
+            axes.plot(*path[-1].T, "o", ms=2.5, color=COLOURS[1])
             break
     axes.set_aspect("equal", adjustable="datalim")
 
@@ -213,7 +213,9 @@ def _key(figure: Figure, panel: _Panel) -> None:
     else:
         entries = {_plain(name): Patch(color=colour) for name, colour in _labels(panel).items()}
     if entries:
-        figure.legend(entries.values(), entries, loc="outside right center", frameon=False)
+        note = "paler where\nseeds disagree" if panel.plot.kind == "phase" else None
+        place = "outside right center"
+        figure.legend(entries.values(), entries, loc=place, title=note, frameon=False)
 
 
 def _shades(panel: _Panel) -> ScalarMappable | None:
@@ -241,7 +243,7 @@ def _is_number(column: pd.Series) -> bool:
 
 
 def _colour(place: int, count: int) -> Any:
-    return _COLOURS[place] if count <= len(_COLOURS) else colormaps["viridis"](place / count)
+    return COLOURS[place] if count <= len(COLOURS) else colormaps["viridis"](place / count)
 
 
 def _name_ticks(axis: Any, levels: Sequence[Any]) -> None:

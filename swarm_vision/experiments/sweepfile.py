@@ -12,8 +12,9 @@ import numpy as np
 from pydantic import field_validator, model_validator
 
 from swarm_vision.errors import InputError, unknown
-from swarm_vision.params import Params, flatten, param, validate
+from swarm_vision.params import Params, assign, flatten, param, validate
 from swarm_vision.resources import resource_path
+from swarm_vision.sim.scenario import Scenario
 from swarm_vision.textfiles import read_yaml
 
 MAX_TRIALS = 100_000
@@ -153,6 +154,7 @@ def _parse(path: Path, data: dict[str, Any], quick: bool) -> Sweep:
             f"{trials:,} trials are above the limit of {MAX_TRIALS:,}; split the sweep"
         )
     _check_keys(scenario, axes)
+    _refuse_repeats("plots", [plot.name for plot in settings.plots if plot.name])
     named = [name for plot in settings.plots for name in plot.axes()]
     for name in [*named, *(comparison.between for comparison in settings.compare)]:
         if name not in axes and name != "seed":
@@ -253,9 +255,8 @@ def _refuse_repeats(key: str, values: list[Any]) -> None:
     for value in values:
         same = repr(value) if isinstance(value, list | dict | set | bytes) else value
         if same in seen:
-            raise InputError(
-                f"{key} lists {value!r} twice; keep one (and write decimals with a point)"
-            )
+            hint = " (and write decimals with a point)" if key.startswith("grid") else ""
+            raise InputError(f"{key} lists {value!r} twice; keep one{hint}")
         seen.add(same)
 
 
@@ -263,7 +264,7 @@ def _check_keys(scenario: dict[str, Any], axes: dict[str, list[Level]]) -> None:
     """Refuse a key that two axes set, since one of them would do nothing."""
     setter: dict[str, str] = {}
     for name, levels in axes.items():
-        for key in {key for level in levels for key in level.keys}:
+        for key in {key for level in levels for key in flatten(assign({}, level.keys, Scenario))}:
             if setter.setdefault(key, name) != name:
                 raise InputError(f"axes {setter[key]!r} and {name!r} both set {key!r}; keep one")
     if "seed" in {*scenario, *setter, *axes}:

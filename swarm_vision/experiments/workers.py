@@ -17,7 +17,13 @@ MAX_WORKERS = 1024
 """Local worker processes."""
 
 _WINDOW = 4096  # trials that the scheduler holds at once
-_CONNECT_SECONDS = 15
+_CONNECT_SECONDS = 30
+# Dask's profiler, its clock and its eager return of memory all slow a loop of small arrays.
+_LEAN = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.nanny.pre-spawn-environ": {"OMP_NUM_THREADS": 1, "OPENBLAS_NUM_THREADS": 1},
+}
 
 
 class Workers:
@@ -95,9 +101,11 @@ class Workers:
         return self._client
 
     def _local_cluster(self) -> Any:
+        import dask
         from dask.system import CPU_COUNT
         from distributed import LocalCluster
 
+        self._resources.enter_context(dask.config.set(_LEAN))
         cluster = LocalCluster(
             n_workers=self._count or CPU_COUNT,
             threads_per_worker=1,

@@ -66,7 +66,7 @@ def table(results: SweepResults) -> Iterator[Claim]:
     for at, part in results.split(["start"]):
         near, far = (part.where({"ideal.range": reach}).values(_DISTANCE) for reach in (3, 3000))
         yield Claim.of(
-            f"Range 3 against 3000 changes that distance by, {at['start']} start",
+            f"{at['start'].title()} start: change of that distance from range 3 to 3000",
             published="not significant",
             sample=far - near,
             criterion="paired t-test, p > 0.05",

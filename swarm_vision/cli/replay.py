@@ -70,8 +70,8 @@ def command(
         print(json.dumps({**summary, "out": str(folder)}))
         return
     print(
-        f"{printable(summary['topic'])}: {summary['scans']:,} scans in {summary['duration']:.1f} s, through "
-        f"{summary['controller']}\n"
+        f"{printable(summary['topic'])}: {summary['scans']:,} scans in "
+        f"{summary['duration']:.1f} s, through {summary['controller']}\n"
         f"  neighbours in view  {summary['mean_neighbours']:.2f}\n"
         f"  commanded speed     {summary['mean_speed']:.2f} m/s\n"
         f"  stopped by safety   {summary['stopped_fraction']:.0%} of the scans\n"

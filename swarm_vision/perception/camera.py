@@ -8,7 +8,7 @@ elevation of its foot.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -39,10 +39,11 @@ _WINDOW = np.arange(-REACH, REACH)
 
 @dataclass
 class _Patches:
-    """Runs of marked columns. Edges and `hidden` are (2, M): clockwise end, then the other."""
+    """Runs of marked columns. `hidden` is (2, M): the clockwise end, then the other."""
 
     owner: Ints
-    edges: Floats
+    start: Floats
+    width: Floats
     hidden: Bools
     foot: Floats
 
@@ -68,7 +69,8 @@ class CameraSegmenter:
             self._strip.sample(image, out)
         foot = self._feet()
         self.blind = self._uniform() | (foot < _NO_FOOT).all(axis=1)
-        return self._blobs(self._patches(foot), self._floor(self._strips))
+        blobs = self._blobs(self._patches(foot), self._floor(self._strips))
+        return self._centred(blobs) if self._params.x or self._params.y else blobs
 
     def _prepare(self, images: Pixels | Sequence[Pixels]) -> None:
         shape = (len(images), *images[0].shape)
@@ -103,7 +105,7 @@ class CameraSegmenter:
             found[robot] = marked[every, first[robot]]
         column = np.flatnonzero(found & ~strip.blank)
         row = first.ravel()[column]
-        rows = clamp(row[:, None] - 1 - _WINDOW, 0, strip.rows - 1)
+        rows = (row[:, None] - 1 - _WINDOW).clip(0, strip.rows - 1)
         pixels = self._strips.reshape(-1, 3).take(column[:, None] * strip.rows + rows, axis=0)
         offset, _ = edge_offset(self._marker.strength(pixels))
         foot = np.full(len(columns), _NO_FOOT)
@@ -127,7 +129,7 @@ class CameraSegmenter:
             score >= np.maximum(np.maximum(near[4], near[5]), near[6])
         )
 
-    def _foot_range(self, row: Floats, error: float = 0.0) -> Floats:
+    def _foot_range(self, row: Floats, error: Floats | float = 0.0) -> Floats:
         return ground_range(self._drop, self._strip.elevation(row) + error)
 
     def _patches(self, foot: Floats) -> _Patches:
@@ -158,7 +160,7 @@ class CameraSegmenter:
         hidden = (outward != [[-1], [1]]) | self._by_mask[(cuts - [[1], [0]]) % size]
         middle = cuts.sum(axis=0)
         lowest = (foot[owner, (middle - 1) // 2 % size] + foot[owner, middle // 2 % size]) / 2
-        return _Patches(owner, edges, hidden, lowest)
+        return _Patches(owner, edges[0], edges[1] - edges[0], hidden, lowest)
 
     def _refine(self, owner: Ints, cut: Ints, outward: Ints, near: Floats, far: Floats) -> Floats:
         """Columns from each `cut` to the edge, read on a row that only the near wrap covers."""
@@ -178,58 +180,63 @@ class CameraSegmenter:
     def _subtended(self, distance: Floats) -> Floats:
         return 2 * np.arcsin(self._radius / np.maximum(distance, self._radius))
 
-    def _blobs(self, patches: _Patches, floor: Floats) -> Blobs:
-        """Hold each patch's width against the one that its foot predicts."""
-        params, strip, radius = self._params, self._strip, self._radius
-        width = np.maximum(patches.edges[1] - patches.edges[0], 1e-3)
-        error = params.elevation_error + 0.3 * strip.row_step
-        least, by_foot, most = (
-            self._foot_range(patches.foot, shift) + radius for shift in (-error, 0.0, error)
-        )
-        least[patches.foot <= 0] = radius  # the foot is below the view
-        whole = self._subtended(by_foot)
-        wide = width > 1.15 * self._subtended(least) + strip.column_step
-        fraction = width / self._subtended(most)
-        narrow = fraction < 0.8
-        pieces = np.where(wide, np.maximum(np.rint(width / whole), 2), 1).astype(np.intp)
-        speck = ((fraction < 0.3) & ~patches.hidden.any(axis=0)) | (width < 2 * strip.column_step)
-        pieces[speck | (pieces > _MAX_ABREAST)] = 0
+    def _judge(self, patches: _Patches) -> tuple[Ints, Bools]:
+        """How many robots each patch is, by its width against the one that its foot predicts;
+        and whether it is too narrow to be a whole one."""
+        strip, width = self._strip, patches.width
+        error = self._params.elevation_error + 0.3 * strip.row_step
+        shifts = np.array([[-error], [0.0], [error]])
+        most, likely, least = self._subtended(self._foot_range(patches.foot, shifts) + self._radius)
+        shows = patches.foot > 0  # a foot below the view predicts nothing
+        wide = shows & (width > 1.15 * most + strip.column_step)
+        robots = np.where(wide, np.maximum(np.rint(width / likely), 2), 1).astype(np.intp)
+        speck = shows & (width < 0.3 * least) & ~patches.hidden.any(axis=0)
+        robots[speck | (width < 2 * strip.column_step) | (robots > _MAX_ABREAST)] = 0
+        return robots, shows & (width < 0.8 * least)
 
-        of = np.repeat(np.arange(len(pieces)), pieces)
-        place = np.arange(len(of)) - (np.cumsum(pieces) - pieces)[of]
-        owner, width = patches.owner[of], width[of] / pieces[of]
-        bearing = wrap(patches.edges[0, of] + (place + 0.5) * width)
+    def _blobs(self, patches: _Patches, floor: Floats) -> Blobs:
+        """Neighbours and obstacles, as seen from the viewpoint."""
+        radius = self._radius
+        robots, narrow = self._judge(patches)
+        of = np.repeat(np.arange(len(robots)), robots)
+        place = np.arange(len(of)) - (np.cumsum(robots) - robots)[of]
+        owner, width, foot = patches.owner[of], patches.width[of] / robots[of], patches.foot[of]
+        bearing = wrap(patches.start[of] + (place + 0.5) * width)
         before = patches.hidden[0, of] | (place > 0)
-        after = patches.hidden[1, of] | (place < pieces[of] - 1)
+        after = patches.hidden[1, of] | (place < robots[of] - 1)
         partial = before | after | narrow[of]
         by_size = radius / np.sin(np.minimum(width, np.pi) / 2)
-        distance = np.where(partial, np.minimum(by_size, by_foot[of]), by_size)
+        by_foot = self._foot_range(foot) + radius
+        distance = np.where(partial, np.minimum(by_size, by_foot), by_size)
         hidden = (after.astype(float) - before) * np.maximum(self._subtended(distance) - width, 0)
 
         # The floor also ends at each neighbour's base, which is no obstacle.
         apart = np.abs(wrap(self._floor.bearings - (bearing + hidden / 2)[:, None]))
-        behind = apart < ((width + np.abs(hidden)) / 2 + 2.5 * strip.column_step)[:, None]
-        blob, sector = np.nonzero(behind)
-        base = floor[owner[blob], sector] > 0.6 * (by_foot[of][blob] - radius)
+        half = (width + np.abs(hidden)) / 2 + 2.5 * self._strip.column_step
+        blob, sector = np.nonzero(apart < half[:, None])
+        base = (
+            floor[owner[blob], sector]
+            > 0.6 * (np.where(foot > 0, by_foot, distance) - radius)[blob]
+        )
         floor[owner[blob[base]], sector[base]] = np.inf
 
-        sectors = np.broadcast_to(self._floor.bearings, floor.shape)
-        if params.x or params.y:
-            sectors, floor = self._from_centre(sectors, floor)
-            seen = self._subtended(distance)
-            bearing, distance = self._from_centre(bearing, distance)
-            scale = self._subtended(distance) / seen
-            width, hidden = width * scale, hidden * scale
-        keep = np.flatnonzero(distance <= params.max_range)
-        return Blobs(
-            len(floor),
-            owner[keep],
-            bearing[keep],
-            width[keep],
-            partial[keep],
-            distance[keep],
-            Obstacles(sectors, floor),
-            hidden=hidden[keep],
+        obstacles = Obstacles(np.broadcast_to(self._floor.bearings, floor.shape), floor)
+        near = distance <= self._params.max_range
+        parts = owner[near], bearing[near], width[near], partial[near], distance[near]
+        return Blobs(len(floor), *parts, obstacles, hidden=hidden[near])
+
+    def _centred(self, blobs: Blobs) -> Blobs:
+        """What the viewpoint sees, as seen from the robot's centre."""
+        obstacles = Obstacles(*self._from_centre(blobs.obstacles.bearing, blobs.obstacles.distance))
+        bearing, distance = self._from_centre(blobs.bearing, blobs.range)
+        scale = self._subtended(distance) / self._subtended(blobs.range)
+        return replace(
+            blobs,
+            bearing=bearing,
+            width=blobs.width * scale,
+            range=distance,
+            obstacles=obstacles,
+            hidden=None if blobs.hidden is None else blobs.hidden * scale,
         )
 
     def _from_centre(self, bearing: Floats, distance: Floats) -> tuple[Floats, Floats]:

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import remainder
 from typing import Any
 
 import numpy as np
 
-from swarm_vision.arrays import wrap
+from swarm_vision.arrays import TAU
 from swarm_vision.errors import InputError
 from swarm_vision.params import validate
 from swarm_vision.perception.camera_geometry import LENSES, disc, pixel_directions
@@ -62,7 +63,7 @@ def calibrate(
         )
     if ahead is not None:
         params = so_far()
-        found["yaw"] = round(float(wrap(params.yaw - _bearing(params, image, ahead))), 4)
+        found["yaw"] = round(remainder(params.yaw - _bearing(params, image, ahead), TAU), 4)
     elif "yaw" not in given:
         where = "top" if round_image else "middle"
         warnings.append(f"straight ahead is taken to be the image's {where}; if not, give --ahead")

@@ -51,9 +51,8 @@ class FloorFinder:
         offset, _ = edge_offset(-np.abs(window - window[:, :1]).sum(axis=2))
         row = np.maximum(middle - 1.0 + offset, 0.0)  # the blur moved the edge up by half a row
 
-        distance = np.full(len(rays), np.inf)
-        distance[ray] = ground_range(params.height, strip.elevation(row))
-        distance = distance.reshape(-1, SECTORS)
+        distance = np.full((len(strips), SECTORS), np.inf)
+        distance.flat[ray] = ground_range(params.height, strip.elevation(row))
         nearest = ground_range(params.height, strip.elevation(np.zeros(1)))
         distance[self._covered(rays[:, 1].reshape(-1, SECTORS, 3))] = 0.6 * nearest
         distance[(distance > params.floor_range) | ~self._seen] = np.inf

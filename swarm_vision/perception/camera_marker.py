@@ -33,9 +33,10 @@ class Marker:
                 [*(self._weights - params.saturation / 3), -_MIN_CHROMA],
             ]
         else:
-            sign = 1.0 if params.marker == "bright" else -1.0
+            bright = params.marker == "bright"
+            sign, level = (1.0, params.bright_level) if bright else (-1.0, params.dark_level)
             self._weights = sign * _GREY
-            tests = [[*self._weights, -sign * params.threshold]] * 3
+            tests = [[*self._weights, -sign * level]] * 3
         self._tests = np.array(tests, np.float32)
 
     def mask(self, image: Pixels) -> Bools:

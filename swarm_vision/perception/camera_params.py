@@ -56,9 +56,8 @@ class CameraParams(Params):
     hue: float = param(14.0, "The wrap's hue: red 0, green 120, blue 240", unit="°", ge=0, le=360)
     hue_tolerance: float = param(22.0, "Hues this close count", unit="°", gt=0, le=60)
     saturation: float = param(0.6, "Least ratio of chroma to brightness", ge=0, le=2)
-    threshold: float = param(
-        200.0, "Grey level above which a wrap is bright, or below which dark", ge=1, le=254
-    )
+    bright_level: float = param(230.0, "Grey level above which a wrap is bright", ge=1, le=254)
+    dark_level: float = param(25.0, "Grey level below which a wrap is dark", ge=1, le=254)
     wrap_bottom: float = param(
         hardware.WRAP_BOTTOM, "The wrap's lower edge above the floor", unit="m", ge=0, le=3
     )

@@ -38,10 +38,9 @@ def unwrap(image: Pixels, params: CameraParams, width: int) -> tuple[Pixels, Flo
     height = max(round(width * span / TAU), 2)
     bearings = np.pi - TAU * (np.arange(width) + 0.5) / width
     elevations = flat.outer_elevation - span * (np.arange(height) + 0.5) / height
-    x, y = direction_pixels(params, *image.shape[:2], bearings, elevations[:, None])
-    shown = (np.abs((x + 0.5) / image.shape[1] - 0.5) <= 0.5) & (
-        np.abs((y + 0.5) / image.shape[0] - 0.5) <= 0.5
-    )
+    rows, columns = image.shape[:2]
+    x, y = direction_pixels(params, rows, columns, bearings, elevations[:, None])
+    shown = (np.abs((x + 0.5) / columns - 0.5) <= 0.5) & (np.abs((y + 0.5) / rows - 0.5) <= 0.5)
     x, y = x.astype(np.float32), y.astype(np.float32)
     panorama = cv2.remap(image, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     return panorama * shown[..., None], bearings, shown

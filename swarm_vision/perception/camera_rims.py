@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats, wrap
+from swarm_vision.arrays import TAU, Bools, Floats, wrap
 from swarm_vision.errors import InputError
 from swarm_vision.perception.image import Pixels
 
@@ -134,7 +134,7 @@ def find_rims(image: Pixels) -> Rims:
     return Rims(centre.real, centre.imag, inner, outer / edges.scale, support)
 
 
-def find_supports(panorama: Pixels, bearings: Floats, shown: Floats) -> tuple[list[float], float]:
+def find_supports(panorama: Pixels, bearings: Floats, shown: Bools) -> tuple[list[float], float]:
     """Bearings and greatest width of the dark bars that cross a whole unwrapped image.
 
     `shown` (H, W) is true where the panorama lies inside the original image.

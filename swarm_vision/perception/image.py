@@ -113,10 +113,10 @@ def _raw(message: Any, buffer: Pixels) -> Pixels:
 
 def _declared_size(data: memoryview) -> tuple[int, int] | None:
     """Height and width from a PNG's or JPEG's header, so that a huge one is never inflated."""
-    if data[:8] == b"\x89PNG\r\n\x1a\n" and len(data) >= 24:
+    if bytes(data[:8]) == b"\x89PNG\r\n\x1a\n" and len(data) >= 24:
         width, height = struct.unpack_from(">II", data, 16)
         return height, width
-    at = 2 if data[:2] == b"\xff\xd8" else len(data)
+    at = 2 if bytes(data[:2]) == b"\xff\xd8" else len(data)
     while at + 9 <= len(data) and data[at] == 0xFF:
         if data[at + 1] in _JPEG_FRAMES:
             height, width = struct.unpack_from(">HH", data, at + 5)

@@ -48,7 +48,8 @@ class CameraRenderer:
         self._period = np.zeros(2) if arena.period is None else np.asarray(arena.period, float)
         radius = scenario.body.radius
         self._body = np.array([radius, camera.wrap_bottom, camera.wrap_top])
-        self._colour = wrap_colour(camera)
+        # A bright wrap is a lamp, which saturates the sensor in any light.
+        self._colour = wrap_colour(camera) * (30 if camera.marker == "bright" else 1)
         self._random = np.random.default_rng([scenario.seed, _STREAM])
         self._light = _light_map(render.uneven_light, self._random)
 
@@ -73,7 +74,7 @@ class CameraRenderer:
         self._supports = np.flatnonzero((apart < camera.support_width / 2).any(axis=1))
         rim = -np.arctan2(camera.height - camera.body_height, radius)
         self._own_rows = int(np.sum(elevations < rim)) if camera.body_height else 0
-        self._own = np.tile(self._colour.astype(np.uint8), (self._own_rows, 1))
+        self._own = np.tile(wrap_colour(camera).astype(np.uint8), (self._own_rows, 1))
 
         noise = self._random.normal(0, render.noise, int(np.prod(self._shape)) + 2**18)
         self._more, self._less = (
@@ -84,10 +85,11 @@ class CameraRenderer:
         """(N, H, W, 3) RGB images for robots at `poses` (N, 3)."""
         images = np.empty((len(poses), *self._shape), np.uint8)
         starts = self._random.integers(2**18, size=len(poses))
+        whole, fraction = self._maps
         for robot, image in enumerate(images):
             self._paint(poses, robot)
             cv2.remap(
-                self._view, *self._maps, cv2.INTER_LINEAR, image, cv2.BORDER_CONSTANT, _HOUSING
+                self._view, whole, fraction, cv2.INTER_LINEAR, image, cv2.BORDER_CONSTANT, _HOUSING
             )
             noise = slice(starts[robot], starts[robot] + image.size)
             cv2.add(image, self._more[noise].reshape(self._shape), image)

@@ -64,10 +64,8 @@ def _lay(
     for row in range(max(int(low), 0), min(int(high) + 1, view.shape[1])):
         share = cover * max(min(high, row + 1.0) - max(low, float(row)), 0.0)
         for channel in range(3):
-            old = view[column, row, channel]
-            view[column, row, channel] = int(
-                old + share * (colour[channel] * gain[row] - old) + 0.5
-            )
+            old, new = view[column, row, channel], min(colour[channel] * gain[row], 255.0)
+            view[column, row, channel] = int(old + share * (new - old) + 0.5)
 
 
 @njit(cache=True, fastmath=True)

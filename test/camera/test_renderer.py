@@ -46,6 +46,21 @@ def test_walls_and_pillars_show_and_hide_robots():
     assert distance[np.abs(bearing) > 2].min() == pytest.approx(1.1, abs=0.05)
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"camera.marker": "bright"},
+        {"camera.marker": "dark"},
+        {"camera.hue": 310, "camera.projection": "fisheye", "camera.x": 0.05},
+        {"camera.projection": "panorama", "render.width": 600, "render.height": 120},
+    ],
+)
+def test_the_image_is_the_one_that_the_camera_is_set_up_for(keys):
+    blobs = render([(3, 0, 0), (3, 1.5, 0)], keys)[1]
+    assert blobs.bearing == pytest.approx([np.pi / 2, -np.pi / 2], abs=0.01)
+    assert blobs.range == pytest.approx([1.5, 1.5], rel=0.04)
+
+
 def test_neighbours_show_across_the_edge_of_a_torus():
     blobs = render([(5.5, 0, 0), (-5.5, 0, np.pi / 2)], arena="torus")[1]
     assert blobs.range == pytest.approx([1, 1], abs=0.03)

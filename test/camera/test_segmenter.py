@@ -86,7 +86,7 @@ def test_a_threefold_change_of_light_across_the_view_changes_nothing(trace, see)
     ("colour", "params"),
     [
         ((255, 255, 255), {"marker": "bright"}),
-        ((5, 5, 5), {"marker": "dark", "threshold": 50}),
+        ((5, 5, 5), {"marker": "dark"}),
         ((200, 20, 40), {"hue": 0}),
         ((30, 180, 60), {"hue": 130}),
     ],
@@ -107,6 +107,12 @@ def test_specks_and_scenery_of_the_wraps_colour_are_not_neighbours(trace, see):
     image = trace(kind="panorama", size=(120, 600))
     image[70:73, 100:103] = image[20:40, 300:500] = (230, 70, 20)
     assert len(see(image, projection="panorama").owner) == 0
+
+
+def test_a_wrap_whose_foot_is_out_of_view_is_ranged_by_its_size(see):
+    image = np.full((60, 720, 3), 110, np.uint8)
+    image[:, 170:190] = (230, 70, 20)
+    assert_sees(see(image, projection="panorama"), [(np.pi / 2, RADIUS / np.sin(np.radians(5)))])
 
 
 def test_a_flipped_turned_and_off_centre_camera(trace, see):
@@ -198,7 +204,7 @@ def test_a_robots_blobs_do_not_depend_on_its_batch(trace):
 @given(st.integers(0, 2**32 - 1), st.integers(2, 40), st.sampled_from(["colour", "bright"]))
 def test_any_picture_gives_finite_blobs(see, seed, cells, marker):
     patches = np.random.default_rng(seed).integers(0, 256, (cells, cells, 3), np.uint8)
-    blobs = see(cv2.resize(patches, (160, 120)), marker=marker, threshold=128, supports=(1.0,))
+    blobs = see(cv2.resize(patches, (160, 120)), marker=marker, bright_level=128, supports=(1.0,))
     assert np.isfinite([blobs.bearing, blobs.width, blobs.range, blobs.hidden]).all()
     assert (blobs.width > 0).all() and (blobs.range >= RADIUS).all()
     assert (blobs.obstacles.distance > 0).all()

@@ -1,8 +1,8 @@
 # Figure 4, which shows one run.
 version: 1
 title: Switching between schooling and milling
+base: castro
 scenario:
-  base: castro
   duration: 10000
   paper.frames: 1000
   optic_flow: {k_attract: 0.1, k_align: 0.2}

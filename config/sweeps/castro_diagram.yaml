@@ -1,7 +1,8 @@
 # Figure 3. The paper ran 10 trials of 5,000 time units at each point of a finer grid.
 version: 1
 title: Phase diagrams of both models, without and with the blind angle
-scenario: {base: castro, duration: 800, paper.frames: 100}
+base: castro
+scenario: {duration: 800, paper.frames: 100}
 grid:
   optic_flow.model: [visual, omniscient]
   optic_flow.epsilon: [0, 1]

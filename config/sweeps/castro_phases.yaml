@@ -1,7 +1,8 @@
 # Figures 2 and S10. The paper ran 10 trials of 5,000 time units.
 version: 1
 title: Swarming, schooling and milling
-scenario: {base: castro, duration: 2000}
+base: castro
+scenario: {duration: 2000}
 cases:
   point:
     swarming: {optic_flow.k_attract: 0.1, optic_flow.k_align: 0}

@@ -1,7 +1,8 @@
 # Figure D of the supplement, on the torus. The authors stored about 20 trials of each ratio.
 version: 1
 title: Sensitivity to elongation, at a constant body width
-scenario: {base: krongauz, robots: 100, duration: 1000, ideal.range: 2.67}
+base: krongauz
+scenario: {robots: 100, duration: 1000, ideal.range: 2.67}
 cases:
   length to width:
     "1": {paper.elongation: 1, paper.length: 0.3333, visual_vicsek.diagonal: 0.471}

@@ -1,7 +1,7 @@
 # Figures 9 to 12, for N = 120 on the torus and the narrow corridor and ring. The paper ran 50 trials.
 version: 1
 title: Order over time with each strategy for occlusions
-scenario: {base: krongauz}
+base: krongauz
 cases:
   place:
     torus: {arena.name: torus}

@@ -1,7 +1,8 @@
 # Figure 8. The paper ran 50 trials.
 version: 1
 title: Sensitivity to the visual range
-scenario: {base: krongauz, robots: 100}
+base: krongauz
+scenario: {robots: 100}
 grid:
   ideal.range: [0.67, 1, 1.67, 2.67, 3.67]
 seeds: 6

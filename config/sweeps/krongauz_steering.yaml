@@ -1,7 +1,8 @@
 # Figure 7. The paper ran 10 trials of each of 16 values.
 version: 1
 title: Sensitivity to the steering parameter
-scenario: {base: krongauz, ideal.range: 2.67}
+base: krongauz
+scenario: {ideal.range: 2.67}
 cases:
   own rotation:
     removed: {ideal.derotate: true}

@@ -5,10 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from swarm_vision.analysis import metrics
-from swarm_vision.errors import InputError
 from swarm_vision.ros import messages, topics
 from swarm_vision.ros.bag_writer import BagWriter
-from swarm_vision.ros.processes import catch_signals
 from swarm_vision.sim.arena import build_arena
 from swarm_vision.sim.builtin_plant import snapshot
 from swarm_vision.sim.run import Frame
@@ -19,10 +17,6 @@ class DirectRecorder(BagWriter):
     """`with DirectRecorder(scenario, folder) as record: simulate(scenario, observer=record)`."""
 
     def __init__(self, scenario: Scenario, folder: Path) -> None:
-        if scenario.world != "robots":
-            raise InputError(
-                f"world = {scenario.world!r} has no robots' topics to record; leave out --record"
-            )
         recorded = topics.recorded(scenario)
         super().__init__(folder, recorded)
         self._recorded = set(recorded)
@@ -30,12 +24,6 @@ class DirectRecorder(BagWriter):
         self._encode = topics.SnapshotEncoder(scenario, self._period)
 
     def __call__(self, frame: Frame) -> None:
-        with catch_signals() as stop:  # Ctrl-C in the middle of a record would spoil the file
-            self._record(frame)
-        if stop:
-            raise KeyboardInterrupt
-
-    def _record(self, frame: Frame) -> None:
         now = snapshot(frame.world, frame.reading)
         time = messages.nanoseconds(now.time)
         for topic, data in self._encode(now):

@@ -22,7 +22,7 @@ def host(role: Role) -> None:
                 seed=scenario.seed,
                 armed=True,
                 lockstep=scenario.pace == "lockstep",
-                timeout=max(0.3, 3 / scenario.rate),
+                timeout=max(0.35, 3.5 / scenario.rate),
             )
             namespace = f"/{topics.robot_name(index)}"
             nodes.append(RobotNode(namespace=namespace, parameters=parameters))

@@ -15,7 +15,6 @@ from visualization_msgs.msg import MarkerArray
 
 from swarm_vision.analysis import metrics
 from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
 from swarm_vision.hardware import MODELS
 from swarm_vision.params import validate
 from swarm_vision.ros import messages, topics
@@ -23,6 +22,7 @@ from swarm_vision.ros.member import Role, run_member
 from swarm_vision.ros.monitor_markers import arena_markers, swarm_markers
 from swarm_vision.ros.monitor_params import MonitorParams
 from swarm_vision.ros.monitor_roster import Roster
+from swarm_vision.ros.robot_names import status_name
 from swarm_vision.ros.runtime import (
     BACKLOG,
     PATIENCE,
@@ -35,8 +35,7 @@ from swarm_vision.ros.runtime import (
     spin,
 )
 from swarm_vision.sim.arena import build_arena
-from swarm_vision.sim.placement import start_poses
-from swarm_vision.sim.scenario import Scenario, load_scenario
+from swarm_vision.sim.scenario import load_scenario
 
 _DECODERS = {
     "nav_msgs/msg/Odometry": messages.decode_odometry,
@@ -64,7 +63,7 @@ class MonitorNode(Node):  # type: ignore[misc]
         }
         params = validate(MonitorParams, {**given, **(parameters or {})})
         scenario = load_scenario(params.scenario) if params.scenario else None
-        self._params = params = _completed(params, scenario)
+        self._params = params = params.completed(scenario)
         arena = build_arena(scenario.arena) if scenario else None
         self._period = arena.period if arena else None
         self._scenery = arena_markers(arena) if arena else []
@@ -145,7 +144,7 @@ class MonitorNode(Node):  # type: ignore[misc]
 
     def _on_diagnostics(self, report: Any) -> None:
         for status in report.status:
-            if status.name == f"/{status.hardware_id}: pilot":
+            if status.name == status_name(status.hardware_id):
                 at_fault = status.level == DiagnosticStatus.ERROR
                 self._pilots[status.hardware_id] = monotonic(), at_fault
 
@@ -207,21 +206,6 @@ class MonitorNode(Node):  # type: ignore[misc]
 def _listing(names: list[str]) -> str:
     more = len(names) - _NAMES_SHOWN
     return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
-
-
-def _completed(params: MonitorParams, scenario: Scenario | None) -> MonitorParams:
-    """`params`, with the robots and start poses that a scenario supplies."""
-    if scenario and not params.robots:
-        names = [topics.robot_name(index) for index in range(scenario.robots)]
-        starts = start_poses(scenario, build_arena(scenario.arena)).ravel().tolist()
-        starts *= params.source == "odom"
-        params = params.model_copy(update={"robots": names, "start_poses": starts})
-    if params.source == "odom" and not params.start_poses:
-        raise InputError(
-            "source = 'odom' needs robots and start_poses: each robot's odometry has an origin of "
-            "its own, so their headings cannot be compared without them"
-        )
-    return params
 
 
 def watch(role: Role) -> None:

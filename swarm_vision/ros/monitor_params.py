@@ -10,6 +10,12 @@ from pydantic import field_validator, model_validator
 from swarm_vision.analysis.metrics import CLUSTER_LINK
 from swarm_vision.errors import InputError
 from swarm_vision.params import Params, param
+from swarm_vision.ros.fleet import load_fleet
+from swarm_vision.ros.robot_names import checked_name
+from swarm_vision.ros.topics import robot_name
+from swarm_vision.sim.arena import build_arena
+from swarm_vision.sim.placement import start_poses
+from swarm_vision.sim.scenario import Scenario
 
 _TOPIC = re.compile(r"(/[A-Za-z_]\w*)+", re.ASCII)
 
@@ -33,6 +39,7 @@ class MonitorParams(Params):
         "starts",
         unit="m, m, rad",
     )
+    fleet: str = param("", "A fleet file, for its robots and their start poses")
     scenario: str = param("", "A scenario file or run folder, for its robots and arena")
     rate: float = param(10.0, "Most measurements in a second", unit="Hz", gt=0, le=1000)
     timeout: float = param(
@@ -44,10 +51,7 @@ class MonitorParams(Params):
     @field_validator("robots")
     @classmethod
     def _valid_names(cls, names: list[str]) -> list[str]:
-        names = [name.strip("/") for name in names]
-        for name in names:
-            if not _TOPIC.fullmatch(f"/{name}"):
-                raise InputError(f"{name!r} is no ROS namespace; use letters, digits and _")
+        names = [checked_name(name) for name in names]
         if len(set(names)) < len(names):
             raise InputError("a name is given twice; give each robot once")
         return names
@@ -67,6 +71,26 @@ class MonitorParams(Params):
                 f"{len(self.robots)} names; give x, y and yaw for each name"
             )
         return self
+
+    def completed(self, scenario: Scenario | None) -> MonitorParams:
+        """With the robots and start poses that the fleet file or else the scenario supplies."""
+        known: dict[str, list[float] | None] = {}
+        if self.fleet:
+            fleet = load_fleet(self.fleet)
+            known = {name: fleet.deployment(name).start for name in self.robots or fleet.robots}
+        elif scenario:
+            poses = start_poses(scenario, build_arena(scenario.arena)).tolist()
+            known = {robot_name(index): pose for index, pose in enumerate(poses)}
+        robots, starts = self.robots or list(known), self.start_poses
+        if self.source == "odom" and not starts:
+            if unplaced := [name for name in robots or ["any robot"] if not known.get(name)]:
+                raise InputError(
+                    f"source = 'odom' has no start pose for {unplaced[0]}, and each robot's "
+                    "odometry has an origin of its own; give robots and start_poses, or a fleet "
+                    "file with each robot's `start`"
+                )
+            starts = [value for name in robots for value in known[name] or ()]
+        return self.model_copy(update={"robots": robots, "start_poses": starts})
 
     def topic_of(self, robot: str) -> str:
         return (self.topic or f"/{{robot}}/{self.source}").replace("{robot}", robot)

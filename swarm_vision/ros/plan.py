@@ -59,7 +59,7 @@ def host_shares(robots: int, cores: int) -> list[range]:
 def members(
     scenario: Scenario, file: Path, *, bag: Path | None = None, log: Path | None = None
 ) -> list[Member]:
-    """The processes for `scenario`, which is saved in `file`, in the order in which to stop them."""
+    """The processes for `scenario`, which is saved in `file`, in the order in which they stop."""
 
     shared: list[object] = [file.resolve(), "--supervised"]
     shared += ["--bag", bag.resolve()] if bag else []

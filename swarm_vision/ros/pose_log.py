@@ -1,4 +1,4 @@
-"""How a simulator's process tells its supervisor what happened: one row of float64 for each step."""
+"""How a simulator's process tells its supervisor what happened: a row of float64 for each step."""
 
 import time
 from pathlib import Path
@@ -25,6 +25,7 @@ def count_rows(path: Path, robots: int) -> int:
     return path.stat().st_size // _row_type(robots).itemsize if path.exists() else 0
 
 
-def read_rows(path: Path, robots: int) -> NDArray[Any]:
+def read_rows(path: Path, robots: int, first: int = 0) -> NDArray[Any]:
     """The complete rows, with the fields `time`, `wall`, `contacts`, `late` and `poses`."""
-    return np.fromfile(path, _row_type(robots), count_rows(path, robots))
+    row = _row_type(robots)
+    return np.fromfile(path, row, count_rows(path, robots) - first, offset=first * row.itemsize)

@@ -8,13 +8,13 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from swarm_vision.analysis.metrics import polarization, unit_vectors
 from swarm_vision.errors import InputError, RunError
 from swarm_vision.ros import plan
 from swarm_vision.ros.isolation import claim_domain
 from swarm_vision.ros.pose_log import count_rows, read_rows
 from swarm_vision.ros.processes import Child, Stop, catch_signals
 from swarm_vision.sim.result import Result, robots_result
-from swarm_vision.sim.run import Progress
 from swarm_vision.sim.run_folder import describe_run
 from swarm_vision.sim.scenario import Scenario
 
@@ -27,13 +27,14 @@ def run_swarm(
     folder: Path,
     *,
     record: bool = False,
-    progress: Progress | None = None,
+    progress: Callable[[float, float], None] | None = None,
     announce: Callable[[str], None] | None = None,
 ) -> Result:
     """Run `scenario` as ROS nodes, on this machine only and in a domain of their own.
 
-    `folder` gets `scenario.yaml`, the processes' `logs`, and with `record` the `bag`. `announce`
-    is told how to look into the run. Ctrl-C ends it early, with the result so far.
+    `folder` gets `scenario.yaml`, the processes' `logs`, and with `record` the `bag`. `progress`
+    is told the fraction done and the polarization, and `announce` how to look into the run.
+    Ctrl-C ends it early, with the result so far.
     """
     plan.check_runnable(scenario)
     file, logs = folder / "scenario.yaml", folder / "logs"
@@ -57,7 +58,9 @@ def run_swarm(
 
             def report() -> None:
                 if progress and (rows := count_rows(log, scenario.robots)):
-                    progress((rows - 1) / scenario.steps)
+                    last = read_rows(log, scenario.robots, rows - 1)[-1]
+                    order = polarization(unit_vectors(last["poses"][:, 2]))
+                    progress(min(float(last["time"]) / scenario.duration, 1.0), float(order))
 
             failed = _watch(children, stop, report)
         if failed is None and bag and children[plan.RECORDER].process.returncode > 0:

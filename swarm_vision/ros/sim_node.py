@@ -51,14 +51,15 @@ class SimNode(Node):  # type: ignore[misc]
         }
         self._transforms = None
         with suppress(ImportError):  # only viewers need /tf, and they come with its messages
-            kind = message_class("tf2_msgs/msg/TFMessage")
+            kind = message_class(topics.type_of(topics.TRANSFORMS))
             self._transforms = self.create_publisher(kind, topics.TRANSFORMS, 10)
         self._inboxes = [
             mailbox(self, Twist, topics.robot_topic(index, "cmd_vel"), 10)
             for index in range(scenario.robots)
         ]
         self._command = np.zeros((scenario.robots, 2))
-        self._unanswered = np.zeros(scenario.robots, np.int64)  # snapshots since its last command
+        self._time = 0.0
+        self._answered = np.zeros(scenario.robots)  # the time at each robot's last command
 
     def await_swarm(self, *, monitored: bool, recorded: bool) -> None:
         """Wait for every reader, so that none misses the first step."""
@@ -80,7 +81,7 @@ class SimNode(Node):  # type: ignore[misc]
             self._publish(now)
             log.write(pose_row(now, late))
             if plant.self_paced:
-                late = len(self._listen(time.monotonic() + COMMAND_TIMEOUT / 2))
+                late = len(self._listen(time.monotonic() + 0.8 * period))
             elif scenario.pace == "realtime":
                 # Time lost to a busy machine is not made up for by hurrying the robots.
                 due = max(due + period, time.monotonic() + period / 4)
@@ -91,12 +92,12 @@ class SimNode(Node):  # type: ignore[misc]
                 raise RunError(f"no command from {names} in {PATIENCE:g} s, at {now.time:g} s")
             if now.time > (scenario.steps - 0.5) * period:
                 break
-            fresh = self._unanswered * period < COMMAND_TIMEOUT - 1e-9
+            fresh = now.time - self._answered < COMMAND_TIMEOUT - 1e-6
             plant.step(Command(*np.where(fresh, self._command.T, 0.0)))
         await_delivery(self._outlets.values())
 
     def _publish(self, now: Snapshot) -> None:
-        self._unanswered += 1
+        self._time = now.time
         for name, data in self._encode(now):
             self._outlets[name].publish(data)
         if self._transforms and self._transforms.get_subscription_count():
@@ -110,7 +111,7 @@ class SimNode(Node):  # type: ignore[misc]
                 time.sleep(_POLL)
             if taken:
                 self._command[index] = messages.decode_twist(taken[-1][0])
-                self._unanswered[index] = 0
+                self._answered[index] = self._time
             else:
                 silent.append(index)
         self._command[~np.isfinite(self._command).all(axis=1)] = 0.0

@@ -11,6 +11,8 @@ from transforms3d.euler import euler2quat
 from swarm_vision.analysis.metrics import Period, minimum_image, unit_vectors
 from swarm_vision.arrays import Floats, wrap
 from swarm_vision.ros import messages
+from swarm_vision.ros.drivers import HAZARD_TOPICS
+from swarm_vision.ros.robot_names import STOP_TOPIC
 
 if TYPE_CHECKING:
     from swarm_vision.sim.plant import Snapshot
@@ -33,9 +35,44 @@ _TYPES = {
     "odom": "nav_msgs/msg/Odometry",
     "scan": "sensor_msgs/msg/LaserScan",
     "image": "sensor_msgs/msg/Image",
+    "compressed": "sensor_msgs/msg/CompressedImage",
+    "points": "sensor_msgs/msg/PointCloud2",
+    "markers": "visualization_msgs/msg/MarkerArray",
+    "stop": "std_msgs/msg/Empty",
+    "tf": "tf2_msgs/msg/TFMessage",
     "cmd_vel": "geometry_msgs/msg/Twist",
     "neighbours": "sensor_msgs/msg/PointCloud2",
 }
+
+
+def reference() -> list[tuple[str, str, str, str]]:
+    """Every public topic: its name, its type, who publishes it, and what it holds."""
+    source, node = "driver or simulator", "robot node"
+    rows = [
+        ("scan", source, "The laser's ranges, and its intensities if it has them"),
+        ("points", "driver", "A point cloud to slice, in place of `scan`, with `use_cloud`"),
+        ("image", source, "The omnidirectional camera's image"),
+        ("image/compressed", "driver", "In place of `image`, with `compressed`"),
+        ("odom", source, "Own yaw and speed, from an origin of the robot's own"),
+        ("cmd_vel", node, "Forward speed and turn rate; `TwistStamped` with `stamped_cmd_vel`"),
+        ("neighbours", node, f"A point for each blob: {', '.join(messages.NEIGHBOUR_FIELDS)}"),
+        ("ground_truth", "simulator or motion capture", f"The true pose, in `{WORLD_FRAME}`"),
+        (POLARIZATION, "monitor", "Alignment of the headings, 0 to 1"),
+        (MILLING, "monitor", "Circling about the centre, 0 to 1"),
+        (MARKERS, "monitor", "Robots, walls and order, for RViz"),
+        (STOP_TOPIC, "anyone", "One message disarms every robot that hears it"),
+        (DIAGNOSTICS, "robot node, monitor", "Why a robot stands still; clusters; silent robots"),
+        (CLOCK, "simulator", "Simulation time, from zero"),
+        (TRANSFORMS, "simulator", "True poses and lasers' mounts, where `tf2_msgs` is installed"),
+    ]
+    typed = [(name, type_of(f"/{name}"), sender, text) for name, sender, text in rows]
+    hazards = {topic.name: topic for topics in HAZARD_TOPICS.values() for topic in topics}
+    typed += [
+        (name, f"{topic.package}/msg/{topic.message}", "base's driver", "A hazard: the robot stops")
+        for name, topic in hazards.items()
+    ]
+    own = [(f"/robot_<i>/{row[0]}", *row[1:]) for row in typed if not row[0].startswith("/")]
+    return own + [row for row in typed if row[0].startswith("/")]
 
 
 def robot_name(index: int) -> str:

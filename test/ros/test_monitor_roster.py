@@ -100,7 +100,7 @@ def test_a_robot_that_was_already_driving_is_not_at_its_start_pose():
     [
         ({"sourse": "odom"}, "did you mean 'source'"),
         ({"topic": "/mocap/pose"}, "with {robot} in it"),
-        ({"robots": ["a b"]}, "no ROS namespace"),
+        ({"robots": ["a b"]}, "cannot name a robot"),
         ({"robots": ["a", "/a"]}, "given twice"),
         ({"robots": ["a"], "source": "odom", "start_poses": [0, 0]}, "x, y and yaw for each"),
         ({"robots": ["a"], "start_poses": [0, 0, 0]}, "odometry only"),
@@ -115,3 +115,13 @@ def test_names_are_read_from_topics():
     params = MonitorParams(topic="/vicon/{robot}/{robot}")
     found = [params.robot_of(t) for t in ("/vicon/ada/ada", "/vicon/ada/bob", "/ada/odom")]
     assert found == ["ada", None, None]
+
+
+def test_a_fleet_file_gives_robots_and_start_poses(tmp_path):
+    file = tmp_path / "fleet.yaml"
+    file.write_text("robots:\n  ada: {start: [1, 2, 3]}\n  bo: {start: [4, 5, 0]}\n  cy: {}\n")
+    assert MonitorParams(fleet=str(file)).completed(None).robots == ["ada", "bo", "cy"]
+    chosen = MonitorParams(fleet=str(file), source="odom", robots=["bo", "ada"])
+    assert chosen.completed(None).start_poses == [4, 5, 0, 1, 2, 3]
+    with pytest.raises(InputError, match="no start pose for cy"):
+        MonitorParams(fleet=str(file), source="odom").completed(None)

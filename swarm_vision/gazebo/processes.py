@@ -14,8 +14,11 @@ from pathlib import Path
 from swarm_vision.errors import RunError
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-_HARMLESS = re.compile(r"ALSA|AL lib|OpenAL|[Aa]udio|libusb|XDG_RUNTIME_DIR")
+_HARMLESS = re.compile(r"ALSA|AL lib|OpenAL|[Aa]udio|libusb|XDG_RUNTIME_DIR|\[Msg\]")
+# Gazebo 11 says these and carries on, with an empty world or without one of its models.
+_REFUSED = re.compile(rb"Falling back on worlds/empty|Unable to find uri")
 _LOG_LINES = 8
+_START_UP_BYTES = 1 << 16
 
 
 class Processes:
@@ -83,7 +86,7 @@ class Processes:
                 )
 
     def check(self, grace: float = 0.0) -> None:
-        """Raise with the cause if a vital child has ended, or ends within `grace` seconds."""
+        """Raise with the cause if a vital child has failed, or fails within `grace` seconds."""
         deadline = time.monotonic() + grace
         while True:
             for name in self._vital:
@@ -92,6 +95,9 @@ class Processes:
                     if code < 0:
                         how = f"was ended by signal {-code} ({signal.strsignal(-code)})"
                     raise RunError(f"{name} {how}{self._last_words(name)}")
+                with self._log_path(name).open("rb") as log:
+                    if _REFUSED.search(log.read(_START_UP_BYTES)):
+                        raise RunError(f"{name} could not load the world{self._last_words(name)}")
             if time.monotonic() >= deadline:
                 return
             time.sleep(0.02)

@@ -77,6 +77,8 @@ def check_stream(topic: Topic, *, vital: bool) -> Iterator[Finding]:
     else:
         always = vital and gaps.mean() >= timeout
         effect = f"; by default the robot stops after {timeout} s" if vital else ""
+        if "sensor_msgs/msg/Image" in topic.published:
+            effect += "; raw images above 512 kB need config/fastdds_images.xml, or `compressed`"
         yield Finding("fail" if always else "warn", f"{name} rate", rate + effect)
 
     stuck = int((np.diff(topic.stamps) <= 0).sum())

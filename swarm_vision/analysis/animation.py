@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import colorsys
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ _FINE = 2  # drawn this many times larger and then reduced, which smooths the ed
 _FRAMES, _FRAME_MS, _LAST_FRAME_MS = 150, 70, 1500
 _TRAIL_FRAMES, _TRAIL_AGENTS = 7, 300
 _CHART = (_SIDE + 44, 170, _SIDE + _PANEL - 24, 350)  # left, top, right, bottom
+_ARROW_ANGLES, _ARROW_REACH = np.array([0, 2.3, np.pi, -2.3]), [[0.85], [0.7], [0.15], [0.7]]
 _BACK, _GRID, _WALL = (15, 23, 42), (30, 41, 62), (148, 163, 184)
 _TEXT, _CURVE = (241, 245, 249), (56, 189, 248)
 _HUES = [
@@ -61,11 +63,10 @@ class _Plan:
         return np.asarray((points - self.middle) * [self.scale, -self.scale] + _SIDE * _FINE / 2)
 
     def draw_arena(self) -> None:
-        step = round_step(self.half / 2.5)
-        marks = step * (np.round(self.middle / step) + np.arange(-7, 8)[:, None])
-        for x in self.pixels(marks)[:, 0]:
-            for y in self.pixels(marks)[:, 1]:
-                self._circle(x, y, 1.5 * _FINE, fill=_blend(_WALL, 0.25))
+        step, shade = round_step(self.half / 2.5), _blend(_WALL, 0.25)
+        marks = self.pixels(step * (np.round(self.middle / step) + np.arange(-7, 8)[:, None]))
+        for x, y in product(*marks.T.tolist()):
+            self._circle(x, y, 1.5 * _FINE, fill=shade)
         for ends in self.pixels(self.scene.segments.reshape(-1, 2, 2)):
             self.pen.line(ends.ravel().tolist(), _WALL, 2 * _FINE)
         for circle in self.scene.circles:
@@ -85,17 +86,17 @@ class _Plan:
             i: _HUES[round(heading[i] / TAU * 12) % 12] if np.isfinite(heading[i]) else _WALL
             for i in here
         }
+        unbroken = np.logical_and.accumulate(joined.all(axis=-1)[::-1]).sum(axis=0)
+        corners = metrics.unit_vectors(_ARROW_ANGLES - heading[:, None]) * _ARROW_REACH
+        arrows = (points[-1, :, None] + size * corners).reshape(len(heading), -1).tolist()
         for i, colour in colours.items():
-            for step in np.flatnonzero(joined[:, i].all(axis=-1)):
-                ends = points[step : step + 2, i].ravel().tolist()
-                self.pen.line(ends, _blend(colour, 0.4), round(0.3 * least))
+            tail = points[-1 - unbroken[i] :, i].ravel().tolist()
+            self.pen.line(tail, _blend(colour, 0.4), round(0.3 * least))
         for i, colour in colours.items():
-            x, y = points[-1, i]
+            x, y = points[-1, i].tolist()
             self._circle(x, y, size, fill=colour)
             if np.isfinite(heading[i]):
-                corners = metrics.unit_vectors(-heading[i] + np.array([0.0, 2.3, np.pi, -2.3]))
-                arrow = points[-1, i] + size * corners * [[0.85], [0.7], [0.15], [0.7]]
-                self.pen.polygon(arrow.ravel().tolist(), _BACK)
+                self.pen.polygon(arrows[i], _BACK)
 
     def _circle(
         self,
@@ -153,6 +154,7 @@ def _font(size: int) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(str(Path(get_data_path(), "fonts/ttf/DejaVuSans.ttf")), size)
 
 
+@cache
 def _blend(colour: Colour, share: float) -> Colour:
     return tuple(round(b + share * (c - b)) for c, b in zip(colour, _BACK, strict=True))
 

@@ -17,7 +17,7 @@ from swarm_vision.analysis.scene import COLOURS, Scene
 
 _FORMATS = ("png", "pdf", "svg")
 _CURVE_POINTS = 4000
-_PATH_POINTS = 20_000
+_PATH_POINTS, _PATH_SHADES = 20_000, 80
 _GUIDE = "#999999"
 
 
@@ -46,7 +46,8 @@ def _order(scenes: Sequence[Scene]) -> Figure:
             time, values, color=colour, linewidth=1.4, label=label, zorder=3 - len(axes.lines) / 99
         )
     axes.axhline(metrics.ORDERED, color=_GUIDE, linewidth=0.6, linestyle=":")
-    unit, ordered = scenes[0].tracks.time_unit, scenes[0].summary.get("time_to_order")
+    unit = " or ".join(dict.fromkeys(scene.tracks.time_unit for scene in scenes))
+    ordered = scenes[0].summary.get("time_to_order")
     if single and ordered:
         label = f"ordered after {ordered:.4g} {unit}"
         axes.axvline(ordered, color=_GUIDE, linewidth=0.9, linestyle="--", label=label)
@@ -81,17 +82,25 @@ def _paths(scene: Scene) -> Figure:
     tracks = scene.tracks
     frames = scene.frames(max(20, _PATH_POINTS // tracks.agents))
     position = scene.plan(frames)
-    steps = np.stack([position[:-1], position[1:]], axis=2)
-    jump = np.abs(position[1:] - position[:-1])
-    drawn = (jump < np.where(scene.period > 0, scene.period / 2, np.inf)).all(axis=-1)
-    time = np.broadcast_to(scene.series["time"][frames[1:], None], drawn.shape)
-    lines = LineCollection(list(steps[drawn]), array=time[drawn], linewidths=0.6, rasterized=True)
-    axes.add_collection(lines)
+    jump = np.abs(np.diff(position, axis=0, prepend=position[:1]))
+    folded = (jump > np.where(scene.period > 0, scene.period / 2, np.inf)).any(axis=-1)
+    broken = np.where(folded[..., None], np.nan, position)
+    # One line for each stretch of time, lifted by NaN between individuals, draws far faster than
+    # one for each step.
+    span, lift = len(frames) // _PATH_SHADES + 1, np.full_like(position[:1], np.nan)
+    stretches = [
+        np.concatenate([broken[first : first + span + 1], lift]).swapaxes(0, 1).reshape(-1, 2)
+        for first in range(0, len(frames), span)
+    ]
+    time = scene.series["time"][frames[::span]]
+    lines = LineCollection(stretches, array=time, linewidths=0.6)
+    axes.add_collection(lines, autolim=False)
     axes.add_collection(LineCollection(list(scene.segments.reshape(-1, 2, 2)), colors="black"))
     for x, y, radius in scene.circles:
         axes.add_patch(Circle((x, y), radius, fill=False, linewidth=1.5))
     axes.plot(*position[-1].T, "o", color="white", markeredgecolor="black", markersize=3.5)
     axes.update_datalim(scene.bounds)
+    axes.autoscale_view()
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_xlabel(f"x ({tracks.length_unit})")
     axes.set_ylabel(f"y ({tracks.length_unit})")
@@ -110,7 +119,12 @@ def _legend(figure: Figure, axes: Axes, columns: int) -> None:
     """Labels are users' text: neither ``$`` nor a leading underscore may be read as markup."""
     lines = [line for line in axes.lines if not str(line.get_label()).startswith("_child")]
     legend = figure.legend(
-        lines, ["-"] * len(lines), loc="outside upper center", ncols=columns, frameon=False
+        lines,
+        ["-"] * len(lines),
+        loc="outside upper center",
+        ncols=columns,
+        frameon=False,
+        markerscale=3,
     )
     for text, line in zip(legend.get_texts(), lines, strict=True):
         text.set(text=str(line.get_label())[:28], parse_math=False)

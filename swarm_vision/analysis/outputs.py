@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pyarrow import csv, parquet
 
 from swarm_vision.analysis.animation import write_animation
@@ -77,8 +77,15 @@ def _series_table(scenes: Sequence[Scene]) -> pa.Table:
     columns = {}
     if len(scenes) > 1:
         rows = [len(scene.tracks.times) for scene in scenes]
-        columns["run"] = pa.array(np.repeat(np.arange(len(scenes)), rows))
+        columns["run"] = np.repeat(np.arange(len(scenes)), rows)
     for name in scenes[0].series:
-        values = np.concatenate([scene.series[name] for scene in scenes])
-        columns[name] = pa.array(values, mask=np.isnan(values))
-    return pa.table(columns, metadata={"version": str(FORMAT_VERSION)})
+        columns[name] = np.concatenate([scene.series[name] for scene in scenes])
+    arrays = [_column(values) for values in columns.values()]
+    return pa.Table.from_arrays(arrays, list(columns), metadata={"version": str(FORMAT_VERSION)})
+
+
+def _column(values: NDArray[Any]) -> pa.Array:
+    """With NaN as null. `pa.array` would do, but spends a second on importing pandas."""
+    known = np.packbits(~np.isnan(values), bitorder="little")
+    buffers = [pa.py_buffer(known), pa.py_buffer(values)]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)

@@ -124,7 +124,11 @@ def _from_tables(inputs: Inputs, options: Options) -> Recording:
     streams = _finite([stream for table in tables for stream in table.streams])
     if not streams:
         raise InputError(f"'{inputs.tables[0]}' holds no positions")
-    streams = _chosen(_by_robot(streams), options)
+    streams = _by_robot(streams)
+    if 0 < len(once := [s.name for s in streams if len(s.times) == 1]) < len(streams):
+        warnings.append(f"{some(once)}: seen only once and left out; a mistyped id, or a total?")
+        streams = [stream for stream in streams if len(stream.times) > 1]
+    streams = _chosen(streams, options)
     return _assemble(streams, inputs.arena, options, time_unit, length_unit, warnings)
 
 
@@ -221,7 +225,7 @@ def _assemble(
         still, link = _STILL, metrics.CLUSTER_LINK
     else:
         spacing = _spacing(position, period)
-        still, link = _STILL * spacing, _LINK_SPACINGS * spacing
+        still, link = _STILL * spacing, float(f"{_LINK_SPACINGS * spacing:.2g}")
     if options.heading == "given" and np.isnan(yaw).all():
         raise InputError("--heading given, but no heading was recorded; leave the option out")
     direction = directions(
@@ -270,4 +274,4 @@ def _spacing(position: Floats, period: metrics.Period) -> float:
     """The usual distance between neighbours, as a scale for data in unknown units."""
     nearest = metrics.nearest_distances(position[:: len(position) // 50 + 1], period)
     nearest = nearest[nearest > 0]
-    return float(f"{np.median(nearest):.2g}") if len(nearest) else 1e-9
+    return float(np.median(nearest)) if len(nearest) else 1e-9

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -104,7 +105,9 @@ def read_table(path: Path, options: Options, warnings: list[str]) -> Table:
             if role in columns:
                 poses[:, axis] = sheet.numbers(columns[role][0], role)
         groups = (
-            _groups(sheet, shared["id"][0]) if "id" in shared else {name: np.arange(len(times))}
+            _groups(sheet, shared["id"][0], times)
+            if "id" in shared
+            else {name: np.arange(len(times))}
         )
         own = [_stream(sheet, who, rows, times, poses) for who, rows in groups.items()]
         if "heading" in columns:
@@ -223,16 +226,24 @@ def _seconds(sheet: Sheet, column: int, unit: str) -> Floats:
     return np.asarray((stamps - pd.Timestamp(0, tz="UTC")).dt.total_seconds())
 
 
-def _groups(sheet: Sheet, column: int) -> dict[str, Ints]:
-    """Each individual's rows. 7, 7.0 and " 7" are one individual."""
+def _groups(sheet: Sheet, column: int, times: Floats) -> dict[str, Ints]:
+    """Each individual's rows. 7 and 7.0 are one; so are Ann and ann, unless seen together."""
     codes, labels = pd.factorize(sheet.cells[column])
     if (codes < 0).any():
         raise sheet.error(sheet.cells.index[codes.argmin()], "the id is empty")
-    tidy = [re.sub(r"^(-?\d+)[.,]0+$", r"\1", str(label).strip()) for label in labels]
-    names, merged = np.unique(tidy, return_inverse=True)
-    codes = merged[codes]
-    rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    return dict(zip(names.tolist(), rows, strict=True))
+    parts = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    groups: dict[str, Ints] = {}
+    spellings: dict[str, list[str]] = {}
+    for label, rows in sorted(zip(labels, parts, strict=True), key=lambda part: -len(part[1])):
+        name = re.sub(r"^(-?\d+)[.,]0+$", r"\1", normalize("NFKC", str(label)).strip())
+        alike = spellings.setdefault(name.casefold(), [])
+        if name not in alike:
+            name = next(
+                (n for n in alike if not np.isin(times[rows], times[groups[n]]).any()), name
+            )
+            alike.append(name)
+        groups[name] = np.concatenate([groups.get(name, rows[:0]), rows])
+    return groups
 
 
 def _stream(sheet: Sheet, name: str, rows: Ints, times: Floats, poses: Floats) -> Stream:

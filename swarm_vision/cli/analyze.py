@@ -139,27 +139,10 @@ def _result(scenes: list["Scene"]) -> dict[str, Any]:
 
 
 def _show(scenes: list["Scene"], result: dict[str, Any]) -> None:
-    from rich.console import Console
-    from rich.table import Table
+    from swarm_vision.cli import terminal
 
-    from swarm_vision.analysis.headline import extent, headline
-
-    console = Console(markup=False, highlight=False, emoji=False)
     for scene in scenes:
-        tracks = scene.tracks
-        console.print(f"{_printable(scene.title)}: {extent(tracks)}", style="bold")
-        table = Table(box=None, show_header=False)
-        for justify, style in (("left", ""), ("right", "bold"), ("left", ""), ("left", "dim")):
-            table.add_column(justify=justify, style=style)  # type: ignore[arg-type]
-        for row in headline(scene.summary, tracks):
-            table.add_row(*map(_printable, row[1:]))
-        console.print(table)
-    for warning in result["warnings"]:
-        console.print(f"warning: {_printable(warning)}", style="yellow", soft_wrap=True)
+        terminal.print_summary(scene.title, scene.summary, scene.tracks)
+    terminal.print_warnings(result["warnings"])
     if "report" in result:
-        console.print(f"Report: {_printable(result['report'])}", soft_wrap=True)
-
-
-def _printable(text: str) -> str:
-    """Names from a recording must not reach the terminal as control codes."""
-    return "".join(letter if letter.isprintable() else "?" for letter in text)
+        print(f"Report: {result['report']}")

@@ -115,6 +115,14 @@ def test_any_typing_slip_is_read_or_refused(tmp_path_factory, clean, edits):
         assert load_tracks(path).agents >= 1
 
 
+def test_mistyped_ids_and_a_total_row(load, clean):
+    named = re.sub(r"(?m)^0,", "ann,", clean).replace("ann", "Ann", 3)
+    tracks = load(named + "Total,174,0,0\n")
+    assert (tracks.names, tracks.duration) == (("1", "2", "3", "ann"), 2.9)
+    assert ["Total: seen only once" in warning for warning in tracks.warnings] == [True]
+    assert load(re.sub(r"(?m)^1,", "ANN,", named)).agents == 4
+
+
 def test_frames_and_rates(load, clean):
     frames = re.sub(r"(?m)^(\d),(\d)\.(\d)", r"\1,\2\3", clean).replace("time", "frame")
     assert (load(frames).duration, load(frames).time_unit) == (29, "frames")
@@ -177,7 +185,8 @@ def test_pickles_are_never_loaded(analyze, tmp_path):
     assert "pickled" in analyze(tmp_path / "a.npy", refused=True)
 
 
-def test_too_many_poses_are_refused(load):
-    rows = "".join(f"{i},{2 * i + k},{k},0\n" for i in range(5100) for k in range(2))
-    with pytest.raises(InputError, match="limit of 50,000,000"):
-        load("id,frame,x,y\n" + rows)
+def test_too_many_poses_are_refused(load, clean, monkeypatch):
+    monkeypatch.setattr("swarm_vision.limits.MAX_TRACK_SAMPLES", 100)
+    with pytest.raises(InputError, match="4 individuals over 30 frames exceed the limit"):
+        load(clean)
+    assert load(clean, end=2).duration == 2

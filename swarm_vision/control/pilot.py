@@ -16,6 +16,7 @@ from swarm_vision.perception.percept import Blobs, Odometry, Percept
 from swarm_vision.perception.tracker import Tracker
 
 _LEAST_DT = 1e-3
+_YAW_GRID = 2.0**20
 
 
 class Pilot:
@@ -81,12 +82,10 @@ class Pilot:
         dt = np.full(self.robots, 1 / HOKUYO.rate) if self._stamp is None else stamp - self._stamp
         dt = np.maximum(dt, _LEAST_DT)
         last = self._safety.last
-        if odometry is None or self._yaw is None:
-            turned = last.turn * dt
-        else:
-            turned = wrap(odometry.yaw - self._yaw)
-        self._stamp = np.array(stamp, np.float64)
-        self._yaw = None if odometry is None else odometry.yaw.copy()
+        # On a microradian grid, a yaw is the same whether or not it has been through a quaternion.
+        yaw = None if odometry is None else np.rint(odometry.yaw * _YAW_GRID) / _YAW_GRID
+        turned = last.turn * dt if yaw is None or self._yaw is None else wrap(yaw - self._yaw)
+        self._stamp, self._yaw = np.array(stamp, np.float64), yaw
         speed = last.speed if odometry is None else odometry.speed
         self.percept = self._tracker.update(blobs, dt, turned, speed)
         return self.percept

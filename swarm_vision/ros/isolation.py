@@ -14,7 +14,14 @@ DOMAINS = range(30, 101)
 """Above the ids that people pick by hand, and below those whose ports Linux hands out itself."""
 
 _CLAIM_PORT = 22119  # plus the domain id: the convention of ROS's own domain_coordinator
-_WAYS_OUT = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "ROS_LOCALHOST_ONLY")
+_WAYS_OUT = (
+    "ROS_STATIC_PEERS",
+    "ROS_DISCOVERY_SERVER",
+    "ROS_LOCALHOST_ONLY",
+    "FASTDDS_DEFAULT_PROFILES_FILE",  # these three may name peers
+    "FASTRTPS_DEFAULT_PROFILES_FILE",
+    "CYCLONEDDS_URI",
+)
 
 
 def local_environment(

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from swarm_vision.errors import InputError, RunError
 from swarm_vision.ros.isolation import local_environment
+from swarm_vision.ros.transport import transport_environment
 from swarm_vision.sim.arena import build_arena
 from swarm_vision.sim.placement import start_poses
 from swarm_vision.sim.scenario import Scenario
@@ -82,6 +83,7 @@ def members(
     ]
 
 
-def swarm_environment(domain: int | None) -> dict[str, str]:
+def swarm_environment(scenario: Scenario, domain: int | None, scratch: Path) -> dict[str, str]:
     """The environment of a swarm's processes. With no `domain`, it is the user's."""
-    return {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", **local_environment(domain)}
+    one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    return one_thread | local_environment(domain) | transport_environment(scenario, scratch)

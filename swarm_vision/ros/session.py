@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -48,12 +48,10 @@ def run_swarm(
         with catch_signals() as stop, claim_domain() as domain, ExitStack() as running:
             if announce:
                 announce(f"ROS_DOMAIN_ID={domain}, on this machine only")
-            children = {}
+            children, environment = {}, plan.swarm_environment(scenario, domain, logs)
             for member in reversed(plan.members(scenario, file, bag=bag, log=log)):
                 output = logs / f"{member.name}.log"
-                children[member.name] = Child(
-                    member.command, plan.swarm_environment(domain), output
-                )
+                children[member.name] = Child(member.command, environment, output)
                 running.callback(children[member.name].close)
 
             def report() -> None:
@@ -77,7 +75,6 @@ def run_swarm(
         return _result(scenario, read_rows(log, scenario.robots))
     finally:
         log.unlink(missing_ok=True)
-        _remove_empty(logs)
 
 
 def _watch(children: dict[str, Child], stop: Stop, report: Callable[[], None]) -> str | None:
@@ -91,14 +88,6 @@ def _watch(children: dict[str, Child], stop: Stop, report: Callable[[], None]) -
         if ended:
             return max(ended, key=lambda name: children[name].process.returncode != 0)
     return None
-
-
-def _remove_empty(logs: Path) -> None:
-    for log in logs.iterdir():
-        if not log.stat().st_size:
-            log.unlink()
-    with suppress(OSError):
-        logs.rmdir()
 
 
 def _result(scenario: Scenario, rows: NDArray[Any]) -> Result:

@@ -122,7 +122,7 @@ def prepare(given: Mapping[str, str], scratch: Path, claims: ExitStack) -> Swarm
     plan.check_runnable(scenario)
     watched = _flag(values, "rviz") or (_flag(values, "gui") and scenario.sim == "builtin")
     viewer = _viewer() if watched else None
-    environment = plan.swarm_environment(_domain(values["domain"], claims))
+    environment = plan.swarm_environment(scenario, _domain(values["domain"], claims), scratch)
     folder = claim_folder(values["out"] or None) if record or values["out"] else scratch
     file = folder / "scenario.yaml"
     describe_run(scenario, folder)

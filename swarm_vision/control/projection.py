@@ -29,17 +29,17 @@ _TOUCHING = np.deg2rad(1.0)
 
 
 class ProjectionParams(Params):
-    """Strengths are in the paper's units, and scale with the robot's size and speed."""
+    """In the paper's units, which scale with size and speed. Defaults are tuned for Creates."""
 
-    alpha0: float = param(0.5, "α0: strength of the response in speed", ge=0.0, le=100.0)
+    alpha0: float = param(0.3, "α0: strength of the response in speed", ge=0.0, le=100.0)
     alpha1: float = param(
-        0.04, "α1: the radius over the resting distance, front to back", ge=0.0, le=10.0
+        0.25, "α1: the radius over the resting distance, front to back", ge=0.0, le=10.0
     )
-    beta0: float = param(0.1, "β0: strength of the response in heading", ge=0.0, le=100.0)
+    beta0: float = param(0.6, "β0: strength of the response in heading", ge=0.0, le=100.0)
     beta1: float = param(
-        0.04, "β1: the radius over the resting distance, side to side", ge=0.0, le=10.0
+        0.7, "β1: the radius over the resting distance, side to side", ge=0.0, le=10.0
     )
-    gamma: float = param(0.1, "γ: rate of relaxation to the cruising speed", ge=0.0, le=10.0)
+    gamma: float = param(1.0, "γ: rate of relaxation to the cruising speed", ge=0.0, le=10.0)
     lambda0: float = param(
         10.0, "λ0: strength of the vertical response, in space", ge=0.0, le=100.0
     )
@@ -57,8 +57,8 @@ class Field:
     sin: Floats
     half: Floats
     """Half-width: π for a full circle, which has no edge."""
-    level: Floats | float = 1.0
-    """The interval's weight: in space, cos² θ·Δθ of its band."""
+    level: Floats | None = None
+    """The interval's weight, if not one: in space, cos² θ·Δθ of its band."""
 
     def sum(self, values: Floats) -> Floats:
         return np.bincount(self.owner, values, self.agents).astype(np.float64, copy=False)
@@ -68,11 +68,14 @@ def respond(field: Field, speed: Floats, params: ProjectionParams) -> tuple[Floa
     """dv/dt and dψ/dt, for `speed` in units of v0."""
     # Single precision is several times faster, and a thousand times finer than the paper's raster.
     half = field.half.astype(np.float32)
-    area = np.sin(half).astype(np.float64) * field.level
-    edges = np.cos(half).astype(np.float64) * field.level * (field.half < np.pi)
-    ahead = 2 * field.sum((params.alpha1 * edges - area) * field.cos)
-    left = 2 * field.sum((params.beta1 * edges - area) * field.sin)
-    return params.gamma * (1 - speed) + params.alpha0 * ahead, params.beta0 * left
+    area, edges = np.sin(half), np.cos(half)
+    edges[field.half >= np.pi] = 0
+    if field.level is not None:
+        area *= field.level
+        edges *= field.level
+    ahead = field.sum((params.alpha1 * edges - area) * field.cos)
+    left = field.sum((params.beta1 * edges - area) * field.sin)
+    return params.gamma * (1 - speed) + 2 * params.alpha0 * ahead, 2 * params.beta0 * left
 
 
 def respond_vertically(
@@ -88,7 +91,16 @@ class Projection(Controller):
 
     Params = ProjectionParams
     params: ProjectionParams
-    layer: ClassVar[dict[str, Any]] = {}
+    layer: ClassVar[dict[str, Any]] = {
+        "cohesion": 0.0,
+        "spacing": 3.7,
+        "spacing_range": 1.35,
+        "search": 0.3,
+        "company": 3,
+        "wall": 1.5,
+        "wall_range": 2.8,
+        "pace": 0.0,
+    }
 
     def __init__(self, params: ProjectionParams, context: Context) -> None:
         super().__init__(params, context)

@@ -1,0 +1,13 @@
+# Experiment 2, Figure 16. The thesis ran 100 trials of every N from 1 to 12, with obstacles too.
+version: 1
+title: How many neighbours need to steer
+scenario: {base: thesis, space.obstacle_density: 0}
+cases:
+  variant:
+    align: {behaviour_selection.variant: align}
+    probability: {behaviour_selection.variant: probability}
+grid:
+  behaviour_selection.n: [1, 3, 6, 12]
+seeds: 2
+plots:
+  - {kind: curve, name: performance, x: behaviour_selection.n, y: [largest_cluster, clusters, group_speed, coverage], by: variant, labels: {behaviour_selection.n: N}}

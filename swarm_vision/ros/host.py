@@ -38,8 +38,6 @@ def host(role: Role) -> None:
         )
         gc.freeze()  # or each full collection walks every node, and stalls them all
         spin(nodes, stop)
-        for node in nodes:
-            node.halt()
 
 
 if __name__ == "__main__":

@@ -208,7 +208,7 @@ def test_a_dead_process_ends_the_run_with_its_name(live):
     [
         ({"sensor": "ideal"}, "no ROS topics"),
         ({"robots": 301, "arena": "open"}, "limit of 300"),
-        ({"robots": 200, "arena.size": 3}, "200 robots"),
+        ({"robots": 200, "arena.size": 3}, "cannot fit"),
     ],
 )
 def test_the_impossible_is_refused_before_anything_is_written(tmp_path, keys, message):

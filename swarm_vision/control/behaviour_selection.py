@@ -21,7 +21,7 @@ angle, and ĥ is the direction of the neighbour's velocity along its track.
 """
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import model_validator
@@ -40,7 +40,7 @@ _ATTRACT_M_K = (20.0, 4.0)
 
 
 class BehaviourSelectionParams(Params):
-    """Defaults are the thesis's. Zones are in body radii, so they scale with the robot."""
+    """Defaults are the thesis's, but for `m` and `gain`. Zones scale with the body's radius."""
 
     variant: Literal["probability", "align", "attract", "coin_flip", "averaging"] = param(
         "probability",
@@ -48,7 +48,10 @@ class BehaviourSelectionParams(Params):
         "at K = 4, by `coin`, or not at all",
     )
     m: float = param(
-        10.0, "M: neighbours in the alignment zone at which the odds are even", ge=0.0, le=1e3
+        2.0,
+        "M: neighbours in the alignment zone at which the odds are even (thesis: 10)",
+        ge=0.0,
+        le=1e3,
     )
     k: float = param(2.0, "K: how sharply the odds change with that count", ge=0.0, le=100.0)
     n: int = param(0, "N: how many of a zone's nearest neighbours steer; 0 for all", ge=0)
@@ -202,7 +205,6 @@ class BehaviourSelection(Controller):
 
     Params = BehaviourSelectionParams
     params: BehaviourSelectionParams
-    layer: ClassVar[dict[str, Any]] = {}
 
     def __init__(self, params: BehaviourSelectionParams, context: Context) -> None:
         super().__init__(params, context)

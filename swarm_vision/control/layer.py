@@ -37,7 +37,7 @@ class Gains(Params):
     wall: float = param(2.0, "Turn away from walls", unit="rad/s", ge=0, le=50)
     wall_range: float = param(3.0, "Range within which walls act", unit="m", gt=0, le=20)
     pace: float = param(
-        0.0, "Relative gain in speed for each metre that the group is ahead", unit="1/m", ge=0, le=5
+        0.1, "Relative gain in speed for each metre that the group is ahead", unit="1/m", ge=0, le=5
     )
     max_turn: float = param(1.0, "Limit on the summed turn rate", unit="rad/s", gt=0, le=10)
 

@@ -21,7 +21,7 @@ class RandomWalk(Controller):
     Params = RandomWalkParams
     params: RandomWalkParams
     # Safety alone keeps it from contact: steering round walls and robots would bring some order.
-    layer: ClassVar[Mapping[str, Any]] = {"cohesion": 0, "spacing": 0, "search": 0, "wall": 0}
+    layer: ClassVar[Mapping[str, Any]] = {"enabled": False}
 
     def step(self, percept: Percept) -> Command:
         turn = self.params.sigma * self.context.random.normal() / np.sqrt(percept.dt)

@@ -1,0 +1,12 @@
+# Do the defaults flock? Twelve Creates with the noisy laser, for ten minutes.
+version: 1
+title: The defaults, and the baseline
+scenario: {robots: 12, duration: 600}
+cases:
+  run:
+    room: {arena: room}
+    open: {arena: open}
+    random_walk: {arena: room, controller: random_walk}
+seeds: 20
+plots:
+  - {kind: points, x: run, y: [polarization, largest_cluster, mean_speed, contacts]}

@@ -1,0 +1,123 @@
+"""Writes docs/reference.md from the declarations in the code: `make reference`."""
+
+import json
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from pathlib import Path
+
+from swarm_vision import Scenario, limits
+from swarm_vision.control.config import RobotConfig
+from swarm_vision.control.layer import resolve_gains
+from swarm_vision.control.registry import BUILT_IN, controller_class
+from swarm_vision.experiments.sweepfile import MAX_TRIALS
+from swarm_vision.gazebo.programs import MAX_GAZEBO_ROBOTS
+from swarm_vision.gazebo.user_world import MAX_WORLD_BYTES, MAX_WORLD_DEPTH
+from swarm_vision.params import Row, describe
+from swarm_vision.ros import topics
+from swarm_vision.ros.drivers import DriverParams
+from swarm_vision.ros.monitor_params import MonitorParams
+from swarm_vision.ros.parameters import NodeParams
+from swarm_vision.ros.plan import MAX_ROS_ROBOTS
+from swarm_vision.sim.ideal_options import MAX_AGENTS
+
+PAGE = Path(__file__).with_name("reference.md")
+
+INTRODUCTION = """\
+# Reference
+
+This page is generated from the code by `make reference`.
+
+A key is the same in a scenario, fleet or sweep file (nested or dotted), after `--set`, and as a ROS
+parameter. [Robot](#robot) keys serve everywhere; [simulation](#simulation) keys only in scenarios.
+"""
+
+_SIGNS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    cells = ([str(cell).replace("|", "\\|") for cell in line] for line in lines)
+    return "".join(f"| {' | '.join(line)} |\n" for line in cells)
+
+
+def shown(value: object) -> str:
+    if value is None:
+        return "unset"
+    return f"{value:g}" if isinstance(value, float) else json.dumps(value).strip('"') or "empty"
+
+
+def parameters(rows: Iterable[Row]) -> str:
+    def cells(row: Row) -> list[str]:
+        bounds = ", ".join(f"{_SIGNS[bound]} {limit:g}" for bound, limit in row.bounds.items())
+        allowed = ", ".join(row.choices) or bounds
+        return [f"`{row.key}`", shown(row.default), row.unit, allowed, row.description]
+
+    return table(("Key", "Default", "Unit", "Allowed", "Meaning"), map(cells, rows))
+
+
+def groups(rows: Iterable[Row]) -> list[str]:
+    parts = []
+    for name, members in groupby(rows, lambda row: row.key.rpartition(".")[0]):
+        parts += [f"### {name}\n"] * bool(name) + [parameters(members)]
+        if name == "layer":
+            parts += ["An unset key takes its controller's default:\n", layer_defaults()]
+    return parts
+
+
+def layer_defaults() -> str:
+    unset = RobotConfig().layer
+    gains = [resolve_gains(controller_class(name).layer, unset).model_dump() for name in BUILT_IN]
+    rows = ([f"`layer.{key}`", *(shown(each[key]) for each in gains)] for key in gains[0])
+    return table(("Key", *BUILT_IN), rows)
+
+
+def stated_limits() -> str:
+    rows = (
+        ("Robots in a scenario", limits.MAX_ROBOTS),
+        ("Robots with the `ideal` sensor, or in a paper's 2D world", MAX_AGENTS),
+        ("Robots as ROS nodes in one simulation", MAX_ROS_ROBOTS),
+        ("Robots in Gazebo", MAX_GAZEBO_ROBOTS),
+        ("Poses in a run (robots × steps)", limits.MAX_TRACK_SAMPLES),
+        ("Beams in a scan", limits.MAX_BEAMS),
+        ("Pixels in an image", limits.MAX_IMAGE_PIXELS),
+        ("Trials in a sweep", MAX_TRIALS),
+        ("Bytes in a YAML file", limits.MAX_YAML_BYTES),
+        ("Levels of nesting in a YAML file", limits.MAX_YAML_DEPTH),
+        ("Values in a YAML file, aliases expanded", limits.MAX_YAML_NODES),
+        ("Bytes in a Gazebo world file", MAX_WORLD_BYTES),
+        ("Levels of nesting in a Gazebo world file", MAX_WORLD_DEPTH),
+    )
+    return table(("What", "At most"), ((what, f"{most:,}") for what, most in rows))
+
+
+def page() -> str:
+    own = {*RobotConfig.model_fields, *BUILT_IN}
+    robot = [row for row in describe(RobotConfig) if row.key.partition(".")[0] in own]
+    world = set(Scenario.model_fields) - own
+    simulation = [row for row in describe(Scenario) if row.key.partition(".")[0] in world]
+    parts = [
+        INTRODUCTION,
+        "## Topics\n",
+        table(("Topic", "Type", "From", "Holds"), topics.reference()),
+        "## Robot\n",
+        *groups(robot),
+        "## Simulation\n",
+        *groups(simulation),
+        "## Robot node\n",
+        "These come on top of the [robot](#robot) keys.\n",
+        parameters(describe(NodeParams)),
+        "## Drivers\n",
+        "For `robot.launch.py`, in a [fleet file](real-robots.md).\n",
+        parameters(describe(DriverParams, "drivers.")),
+        "## Monitor node\n",
+        parameters(describe(MonitorParams)),
+        "## Limits\n",
+        "Input beyond these is refused before work begins. Those on recordings are under "
+        "[analysis](analysis.md).\n",
+        stated_limits(),
+    ]
+    return "\n".join(parts)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")

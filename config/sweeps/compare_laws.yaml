@@ -1,11 +1,11 @@
-# The five laws and the baseline on equal terms: 12 Creates, the noisy laser, shipped parameters.
+# The five laws on equal terms: 12 Creates, the noisy laser, shipped parameters.
 version: 1
 title: Five laws on 12 Creates with the laser
 scenario: {robots: 12, sensor: laser, duration: 300}
 grid:
   arena: [open, room]
-  controller: [visual_vicsek, optic_flow, projection, behaviour_selection, lch, random_walk]
-seeds: 10
+  controller: [visual_vicsek, optic_flow, projection, behaviour_selection, lch]
+seeds: 5
 plots:
   - {kind: series, name: order, y: polarization, by: controller, panels: arena, labels: {time: time (s)}}
   - kind: points

@@ -19,7 +19,7 @@ cases:
     member pose: {lch.detail: member, lch.information: pose}
     member bearing: {lch.detail: member, lch.information: bearing}
 grid:
-  paper.side: [3, 5, 7, 8, 9, 10]
+  paper.side: [5, 7, 9]
 seeds: 10
 measures: [lch]
 plots:

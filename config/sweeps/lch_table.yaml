@@ -1,4 +1,4 @@
-# Table 1 and Figure 6. The paper ran 10 trials of each.
+# Table 1 and Figure 6. Ten trials of each, as in the paper.
 version: 1
 title: The four variants, from two starts and with two ranges
 scenario:
@@ -21,7 +21,7 @@ cases:
     member bearing: {lch.detail: member, lch.information: bearing}
 grid:
   ideal.range: [3, 3000]
-seeds: 20
+seeds: 10
 measures: [lch]
 plots:
   - kind: points

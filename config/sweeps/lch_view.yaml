@@ -19,7 +19,7 @@ cases:
     member pose: {lch.detail: member, lch.information: pose}
     member bearing: {lch.detail: member, lch.information: bearing}
 grid:
-  ideal.field_of_view: [120, 180, 240, 300, 360]
+  ideal.field_of_view: [180, 240, 300, 360]
 seeds: 10
 measures: [lch]
 plots:

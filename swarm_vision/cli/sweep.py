@@ -60,7 +60,7 @@ def command(
         }
         print(json.dumps(summary))
     else:
-        _print_outcome(outcome, sweep.settings.title)
+        _print_outcome(outcome, sweep.settings.title or "Results")
         print(f"{len(outcome.results.trials)} trials ({outcome.reused} from before) are in {out}")
 
 
@@ -111,7 +111,7 @@ def _print_outcome(outcome: Outcome, title: str) -> None:
         cells[row["metric"]] = f"{row['mean']:.3g}{error}" if row["n"] else "-"
     if len(rows) <= _MOST_ROWS:
         lines = ([*point, *(cells[metric] for metric in metrics)] for point, cells in rows.items())
-        print_table(f"{title or 'Results'}: mean ± standard error", [*axes, *metrics], lines)
+        print_table(f"{title}: mean ± standard error", [*axes, *metrics], lines)
     _print_frame("One-way ANOVA", outcome.anova)
     _print_frame("Tukey's test, with 95% intervals", outcome.tukey)
 

@@ -120,15 +120,16 @@ def _write(rows: list[Row], folder: Path) -> None:
     draft.write_text(json.dumps({"version": VERSION, "claims": rows}, indent=1))
     draft.replace(folder / _MARKER)
     write_csv(pd.DataFrame(rows), folder / "claims.csv")
-    (folder / "claims.md").write_text(_markdown(rows), encoding="utf-8")
+    (folder / "claims.md").write_text(markdown(rows), encoding="utf-8")
 
 
-def _markdown(rows: list[Row]) -> str:
+def markdown(rows: Sequence[Row]) -> str:
+    """A section for each paper: its table of claims, and their notes."""
     lines = []
     for paper in PAPERS:
         if mine := [row for row in rows if row["paper"] == paper]:
             table = [HEADINGS, ["---"] * len(HEADINGS), *map(cells, mine)]
             lines += [f"## {_paper(paper).citation}", ""]
             lines += ["| " + " | ".join(c.replace("|", r"\|") for c in row) + " |" for row in table]
-            lines += ["", *(f"- {row['name']}: {row['note']}" for row in mine if row["note"]), ""]
-    return "\n".join(lines)
+            lines += ["", *(f"- *{row['name']}.* {row['note']}" for row in mine if row["note"]), ""]
+    return "\n".join(lines).replace("\n\n\n", "\n\n")

@@ -76,8 +76,8 @@ class Comparison(Params):
 class Settings(Params):
     """The keys of a sweep file that hold no scenario keys."""
 
-    version: Literal[1] = param(1, "The format's version")
-    title: str = param("", "A heading for tables")
+    version: int = param(1, "The format's version", ge=1, le=1)
+    title: str | None = param(None, "A heading for tables")
     base: str | None = param(None, "A scenario's name or file, beneath `scenario`")
     measures: tuple[str, ...] = param((), "Named functions that add columns")
     series: tuple[str, ...] = param((), "Metrics to keep over time")

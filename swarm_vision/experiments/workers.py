@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import logging
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -17,9 +18,14 @@ MAX_WORKERS = 1024
 """Local worker processes."""
 
 _WINDOW = 4096  # trials that the scheduler holds at once
-_CONNECT_SECONDS = 30
-# Dask's profiler, its clock and its eager return of memory all slow a loop of small arrays.
-_LEAN = {
+_CONNECT_SECONDS = 15
+# Ctrl-C reaches the whole process group. Only the driver should act on it.
+_DEAF = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+_LOCAL_CONFIG = {
+    # On a busy machine a live process can stay silent for longer than Dask's 30 s.
+    "distributed.comm.timeouts.connect": "300s",
+    "distributed.comm.timeouts.tcp": "300s",
+    # Dask's profiler, its clock and its eager return of memory all slow a loop of small arrays.
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "500ms",
     "distributed.nanny.pre-spawn-environ": {"OMP_NUM_THREADS": 1, "OPENBLAS_NUM_THREADS": 1},
@@ -60,10 +66,10 @@ class Workers:
         waiting, running, finished = iter(trials), {}, as_completed(loop=client.loop)
 
         def submit(count: int) -> None:
-            for trial in islice(waiting, count):
-                future = client.submit(attempt, trial, pure=False)
-                running[future] = trial
-                finished.add(future)
+            batch = list(islice(waiting, count))
+            futures = client.map(attempt, batch, pure=False) if batch else []
+            running.update(zip(futures, batch, strict=True))
+            finished.update(futures)
 
         try:
             submit(_WINDOW)
@@ -75,29 +81,23 @@ class Workers:
                 yield running.pop(future), record
                 submit(1)
         except Exception as error:  # Dask has many errors for a lost or mismatched cluster
+            cause = f"{type(error).__name__}: {error}".splitlines()[0]
             raise RunError(
-                f"the cluster failed ({type(error).__name__}: {error}); check that the scheduler "
-                "runs and that its workers have this swarm_vision, then run the same command to "
-                "resume"
+                f"the cluster failed ({cause}); check that the scheduler runs and that its workers "
+                "have this swarm_vision, then run the same command to resume"
             ) from error
 
     def _connect(self) -> Any:
         if self._client is None:
             from distributed import Client
 
-            target = self._local_cluster() if self._scheduler is None else self._scheduler
-            try:
-                client = Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
-            except (OSError, ValueError, TypeError, RuntimeError) as error:
-                raise InputError(
-                    f"no Dask scheduler answers at {target!r} ({error}); "
-                    "give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786"
-                ) from None
+            logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # `run` explains
+            if self._scheduler is not None:
+                asyncio.run(_knock(self._scheduler))
+            client = Client(self._scheduler or self._local_cluster(), set_as_default=False)
             self._client = self._resources.enter_context(client)
             if not client.nthreads():
-                self._notify(
-                    f"The scheduler has no workers yet; waiting for `dask worker {target}`"
-                )
+                self._notify(f"Waiting for a worker: `dask worker {client.scheduler.address}`")
         return self._client
 
     def _local_cluster(self) -> Any:
@@ -105,7 +105,7 @@ class Workers:
         from dask.system import CPU_COUNT
         from distributed import LocalCluster
 
-        self._resources.enter_context(dask.config.set(_LEAN))
+        self._resources.enter_context(dask.config.set(_LOCAL_CONFIG))
         cluster = LocalCluster(
             n_workers=self._count or CPU_COUNT,
             threads_per_worker=1,
@@ -113,6 +113,22 @@ class Workers:
             dashboard_address="127.0.0.1:0",
             scheduler_kwargs={"dashboard": False},
             local_directory=self._resources.enter_context(tempfile.TemporaryDirectory()),
+            preload=[_DEAF],
             silence_logs=logging.CRITICAL,
         )
         return self._resources.enter_context(cluster)
+
+
+async def _knock(address: str) -> None:
+    """Check that Dask answers at `address`. A client that fails to connect is slow to give up."""
+    from distributed.comm import connect
+    from distributed.security import Security
+
+    try:
+        options = Security().get_connection_args("client")
+        await (await connect(address, timeout=_CONNECT_SECONDS, **options)).close()
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {address!r} ({error}); "
+            "give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786"
+        ) from None

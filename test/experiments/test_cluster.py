@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from swarm_vision import load_scenario, simulate
+from swarm_vision import InputError, load_scenario, simulate
 from swarm_vision.experiments.sweep import run_sweep
 from swarm_vision.experiments.sweepfile import load_sweep
 from swarm_vision.experiments.workers import Workers
@@ -125,3 +125,8 @@ def test_a_local_cluster_gives_what_one_process_gives(start):
     Path("open").touch()
     assert driver.wait() == 0
     assert_as_undisturbed("out")
+
+
+def test_an_address_that_is_no_scheduler_is_bad_input(start):
+    with pytest.raises(InputError, match="no Dask scheduler answers at 'foo://127"):
+        run_sweep(load_sweep("study.yaml"), Path("out"), Workers(scheduler="foo://127.0.0.1"))

@@ -58,7 +58,8 @@ def _report(replies: dict[str, Reply], as_json: bool, success: str = "") -> None
             "ROS_DOMAIN_ID and the network, or give a longer --wait"
         )
     if failed := [name for name, reply in replies.items() if not reply.ok]:
-        raise RunError(f"not {success or 'well'}: {', '.join(failed)}")
+        what = f"not {success}" if success else "faulty or silent"
+        raise RunError(f"{what}: {', '.join(failed)}")
 
 
 @app.command()

@@ -29,15 +29,15 @@ class GuardedPilot:
         self._interrupted = False
 
     def see(self, stream: Stream, stamp: float, frame: Frame, now: float) -> bool:
-        """Take a frame of any stream; true if it gave a new command."""
+        """Take a frame of any stream; true if it was good."""
         before = stream.time
         if not stream.admit(stamp, frame, moving=any(self.command), now=now):
             return False
-        if stream is not self.interlock.streams[0]:
+        if stream is self.interlock.streams[0]:
+            yaw, speed = self.motion.advance(stamp, stream.time - before, self.command, now)
+            self._steer(frame.blobs, self._guard, stream.time, yaw, speed, now)
+        else:
             self._guard = frame.blobs
-            return False
-        yaw, speed = self.motion.advance(stamp, stream.time - before, self.command, now)
-        self._steer(frame.blobs, self._guard, stream.time, yaw, speed, now)
         return True
 
     def see_together(self, odometry: Pose, blobs: list[Blobs], now: float) -> None:

@@ -52,6 +52,12 @@ def _plain(parameter: Parameter) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
+def given_overrides(node: Node) -> dict[str, Any]:
+    """What the ROS arguments gave a node that declares its overrides, rclpy's own keys apart."""
+    declared = node.get_parameters_by_prefix("").items()
+    return {key: _plain(value) for key, value in declared if not key.startswith(_RCLPY_KEYS)}
+
+
 class LiveParameters:
     """The settings of a node made with `automatically_declare_parameters_from_overrides`.
 
@@ -61,11 +67,7 @@ class LiveParameters:
     def __init__(self, node: Node, given: Mapping[str, Any]) -> None:
         self._node = node
         self._showing = False
-        overrides = {
-            key: _plain(parameter)
-            for key, parameter in node.get_parameters_by_prefix("").items()
-            if not key.startswith(_RCLPY_KEYS)
-        }
+        overrides = given_overrides(node)
         for key in overrides:
             node.undeclare_parameter(key)
         self._given = assign(overrides, given)

@@ -7,14 +7,12 @@ neither a simulator's clock nor an offset between machines matters.
 import traceback
 from collections.abc import Mapping
 from functools import partial
-from importlib import import_module
 from time import monotonic
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.clock import Clock, ClockType
-from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -31,6 +29,7 @@ from swarm_vision.ros.live_parameters import LiveParameters
 from swarm_vision.ros.parameters import RobotSettings, robot_index
 from swarm_vision.ros.robot_names import NODE_NAME, STOP_TOPIC, frame_name
 from swarm_vision.ros.robot_status import StatusReporter
+from swarm_vision.ros.runtime import await_delivery, message_class
 from swarm_vision.ros.senses import make_senses, stamp_of
 
 _DEPTH = 10
@@ -76,7 +75,7 @@ class RobotNode(Node):
         self._guarded.interrupt()
         self._publish(monotonic())
         if linger:
-            self._commands.wait_for_all_acked(Duration(seconds=linger))
+            await_delivery([self._commands], linger)
 
     def _assemble(self, settings: RobotSettings) -> None:
         name = self.get_namespace().strip("/")
@@ -105,16 +104,18 @@ class RobotNode(Node):
             callback = partial(self._collect if self._lockstep else self._on_frame, slot)
             self.create_subscription(sense.kind, sense.topic, callback, qos, raw=sense.raw)
         if not self._lockstep:
-            # Every command winds it up again, so it never fires on a healthy robot.
+            # Each good frame winds its timer up again, so none fires on a healthy robot.
             steady = Clock(clock_type=ClockType.STEADY_TIME)
-            self._watchdog = self.create_timer(settings.timeout, self._check, clock=steady)
+            self._watchdogs = [
+                self.create_timer(settings.timeout, self._check, clock=steady) for _ in self._senses
+            ]
 
     def _watch_hazards(self, settings: RobotSettings) -> list[str]:
         """Subscribe to the base's hazards; return the topics whose messages are not installed."""
         unwatched = []
         for topic in () if settings.hazards == "ignored" else HAZARD_TOPICS[settings.model]:
             try:
-                kind = getattr(import_module(f"{topic.package}.msg"), topic.message)
+                kind = message_class(f"{topic.package}/msg/{topic.message}")
             except (ImportError, AttributeError):
                 cause = f"{topic.package}/{topic.message} is not installed"
                 if settings.hazards == "required":
@@ -139,8 +140,9 @@ class RobotNode(Node):
             stream.refuse(f"{stream.noun}s are unreadable: {error}", now)
             return
         if self._guarded.see(stream, stamp, frame, now):
-            self._answer(stamp, now)
-            self._watchdog.reset()
+            if slot == 0:
+                self._answer(stamp, now)
+            self._watchdogs[slot].reset()
 
     def _collect(self, slot: int, message: Any) -> None:
         """Lockstep: hold each message until all of its instant have come."""

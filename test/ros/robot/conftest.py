@@ -69,7 +69,7 @@ class Base:
         kind = TwistStamped if stamped else Twist
         node.create_subscription(kind, f"/{name}/cmd_vel", self._on_command, 100)
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_report, 100)
-        node.create_timer(tick, self._tick)
+        self._timer = node.create_timer(tick, self._tick)
 
     def _on_command(self, message):
         self.last_message = message
@@ -88,6 +88,19 @@ class Base:
             self._scans.publish(messages.encode_scan(scan, "laser", 0.1))
         for action in self.also:
             action()
+        return scan
+
+    def step_by_step(self, ticks):
+        """Send each scan only when the node has dealt with the last, so that load loses none."""
+        self._timer.cancel()
+        self.run_for(0.1)
+        stream, start = self.node._streams[0], len(self.commands)
+        unanswered = stream.admitted - start
+        for _ in range(ticks):
+            due = stream.admitted + stream.refused + bool(self._tick())
+            self.graph.until(lambda due=due: stream.admitted + stream.refused >= due)
+            self.graph.until(lambda: len(self.commands) >= stream.admitted - unanswered)
+        return self.commands[start:]
 
     def repeat(self, kind, topic, make):
         """Publish `make()` at every tick, unless it is None."""

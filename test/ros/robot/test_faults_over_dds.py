@@ -69,11 +69,12 @@ def test_glitches_cause_no_spike(robot, graph, law, glitch):
     law.bias = 0.8
     base = robot(timeout=60, layer={"enabled": False})
     clouds = graph.collect(PointCloud2, "/robot_0/neighbours")
-    graph.until(lambda: len(clouds) > 8)
+    graph.until(lambda: clouds and base.commands)
+    base.step_by_step(8)
     clouds.clear()
     count = itertools.count()
     base.spoil = lambda scan, odometry: glitch(next(count), scan, odometry)
-    commands = np.array(base.next_commands(25))
+    commands = np.array(base.step_by_step(30))
     points = np.concatenate([np.frombuffer(cloud.data, "<f4") for cloud in clouds])
     flow = points.reshape(-1, len(NEIGHBOUR_FIELDS))[:, NEIGHBOUR_FIELDS.index("bearing_rate")]
     assert len(flow) > 20
@@ -154,6 +155,7 @@ def test_a_stop_request_disarms(robot, graph):
 def test_a_signal_ends_the_node_with_a_zero(base, graph, spawn, number):
     base = base()
     arguments = ["-r", "__ns:=/robot_0", "-p", "armed:=true", "-p", "timeout:=60"]
+    arguments += ["-p", "use_sim_time:=true"]  # with no /clock, which must not matter
     process = spawn("-m", "swarm_vision", "robot", "--ros-args", *arguments)
     base.drives()
     base.says("driving")

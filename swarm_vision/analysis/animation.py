@@ -86,7 +86,7 @@ class _Plan:
             i: _HUES[round(heading[i] / TAU * 12) % 12] if np.isfinite(heading[i]) else _WALL
             for i in here
         }
-        unbroken = np.logical_and.accumulate(joined.all(axis=-1)[::-1]).sum(axis=0)
+        unbroken = np.logical_and.accumulate(joined[::-1].all(axis=-1)).sum(axis=0)
         corners = metrics.unit_vectors(_ARROW_ANGLES - heading[:, None]) * _ARROW_REACH
         arrows = (points[-1, :, None] + size * corners).reshape(len(heading), -1).tolist()
         for i, colour in colours.items():

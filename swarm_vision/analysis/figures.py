@@ -83,8 +83,8 @@ def _paths(scene: Scene) -> Figure:
     frames = scene.frames(max(20, _PATH_POINTS // tracks.agents))
     position = scene.plan(frames)
     jump = np.abs(np.diff(position, axis=0, prepend=position[:1]))
-    folded = (jump > np.where(scene.period > 0, scene.period / 2, np.inf)).any(axis=-1)
-    broken = np.where(folded[..., None], np.nan, position)
+    folded = jump > np.where(scene.period > 0, scene.period / 2, np.inf)
+    broken = np.where(folded.any(axis=-1, keepdims=True), np.nan, position)
     # One line for each stretch of time, lifted by NaN between individuals, draws far faster than
     # one for each step.
     span, lift = len(frames) // _PATH_SHADES + 1, np.full_like(position[:1], np.nan)

@@ -24,7 +24,7 @@ def in_one_frame(
     loose = [stream for stream in streams if stream.name not in starts]
     private = [stream for stream in loose if is_private(stream)]
     shared = sorted({s.frame for s in loose if s.frame and not is_private(s)})
-    spots = np.round([stream.poses[0, :3] for stream in loose] / np.float64(_SAME_SPOT)) + 0.0
+    spots = np.round(np.array([stream.poses[0, :3] for stream in loose]) / _SAME_SPOT) + 0.0
     coincide = len(np.unique(spots, axis=0)) < len(spots)
     if private and len(streams) > 1:
         verdict = "are meaningless" if coincide else "hold only if those origins coincide"

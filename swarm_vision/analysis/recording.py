@@ -135,7 +135,7 @@ def _from_tables(inputs: Inputs, options: Options) -> Recording:
 def _finite(streams: list[Stream]) -> list[Stream]:
     kept = []
     for stream in streams:
-        known = (np.abs(stream.poses[:, :2]) < _LARGEST).all(axis=1)
+        known = np.abs(stream.poses[:, :2]).max(axis=1) < _LARGEST
         if known.any():
             kept.append(stream if known.all() else stream.take(known))
     return kept

@@ -23,6 +23,7 @@ _HEAD_LINES = 300
 _COMMENT = re.compile(r"^[ \t]*\"?(?:#|%|//).*$", re.MULTILINE)
 _NUMBER = re.compile(r"[-+]?(\d[\d.,']*|[.,]\d+)([eE][-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
 _MISSING = ("", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "\\n", "–", "—")
+_BINARY = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x89", b"\x1f\x8b", b"\xff\xd8")
 _WHITESPACE = r"\s+"
 _PLAIN = str.maketrans(
     {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None}
@@ -78,9 +79,9 @@ class Sheet:
 def read_sheet(path: Path) -> Sheet:
     """Finds the delimiter and the first row of numbers; what is above it is the preamble."""
     with path.open("rb") as file:
-        if file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x89HDF"):
+        if file.read(4).startswith(_BINARY):
             raise InputError(
-                f"'{path}' is a workbook, archive or binary table; save the tracks as CSV or .npy"
+                f"'{path}' is a workbook or other binary file; save the tracks as CSV or .npy"
             )
     text = read_text(path, MAX_TABLE_BYTES)
     text = text if text.isascii() else text.translate(_PLAIN)

@@ -66,7 +66,7 @@ def command(
         "window": window,
         "max_gap": max_gap,
         "dimensions": dimensions,
-        "period": period and period.split(","),
+        "period": period and period.replace("x", ",").split(","),
         "link": link,
         "start": start,
         "end": end,

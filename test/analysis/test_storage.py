@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+import zstandard
 from hypothesis import given
 from hypothesis import strategies as st
 from mcap.reader import make_reader
@@ -108,6 +109,29 @@ def test_any_cut_or_scratch_is_read_or_refused(files, tmp_path_factory, name, dr
     path.write_bytes(data[: len(data) - draw.draw(places)])
     with suppress(InputError):
         assert load_tracks(path).agents >= 1
+
+
+def test_a_compressed_file_that_was_cut_off(files, analyze, tmp_path):
+    data, packer = files["sqlite3"].read_bytes(), zstandard.ZstdCompressor().compressobj()
+    packed = packer.compress(data) + packer.flush()
+    (tmp_path / "a.db3.zstd").write_bytes(packed[: len(packed) * 9 // 10])
+    summary = analyze(tmp_path / "a.db3.zstd")
+    assert 2 < summary["duration"] < 10
+    assert "cut off" in summary["warnings"][0]
+
+
+def test_a_ros1_bag_still_being_written(Recorder, tmp_path):
+    """Its header points at no index, and its last chunk has sizes of zero."""
+    bag = Recorder("ros1").add_swarm("aligned", seconds=0).write(tmp_path / "a")
+    data = bytearray(bag.read_bytes())
+    at = data.index(b"index_pos=") + 10
+    index, data[at : at + 8] = int.from_bytes(data[at : at + 8], "little"), bytes(8)
+    at = data.index(b"size=") + 5
+    data[at : at + 8] = bytes(8)
+    (tmp_path / "a.bag.active").write_bytes(data[:index])
+    messages, warnings = raw(tmp_path / "a.bag.active")
+    assert messages == raw(bag)[0]
+    assert "cut off" in warnings[0]
 
 
 def test_a_bad_chunk_costs_only_itself(files, tmp_path):

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import lz4.frame
 import zstandard
@@ -73,6 +73,7 @@ class Storage(ABC):
 
 def inflated_blocks(source: BinaryIO, compression: str) -> Iterator[bytes]:
     """A compressed stream's contents, up to its end or its first fault."""
+    stream: Any
     if compression == "zstd":
         stream = zstandard.ZstdDecompressor().stream_reader(source, read_across_frames=True)
     else:

@@ -1,7 +1,8 @@
 # The two regimes that depend on the seed, with the captions read literally: alpha1 = 1 / 12.5.
 version: 1
 title: The line and the rotation, at half the resting distance
-scenario: {base: bastien, projection: {alpha1: 0.08, beta1: 0.08}}
+base: bastien
+scenario: {projection: {alpha1: 0.08, beta1: 0.08}}
 cases:
   movie:
     S1 line: {projection: {alpha0: 0.2, beta0: 0.01}}

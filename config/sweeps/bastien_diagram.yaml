@@ -1,7 +1,8 @@
 # The paper's scan of the two strengths, for 50 agents that rest 5 body lengths apart.
 version: 1
 title: Order and spacing over the two strengths
-scenario: {base: bastien, projection: {alpha1: 0.1, beta1: 0.1}}
+base: bastien
+scenario: {projection: {alpha1: 0.1, beta1: 0.1}}
 grid:
   projection.alpha0: [0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10]
   projection.beta0: [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10]

@@ -1,7 +1,7 @@
 # The extension to 3D. The paper ran 5 trials of 1,000 time units at 11 values of lambda1.
 version: 1
 title: The flock in three dimensions
-scenario: {base: bastien_3d}
+base: bastien_3d
 grid:
   projection.lambda1: [0.1, 0.2, 0.5, 1]
 seeds: 1

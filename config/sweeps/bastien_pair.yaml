@@ -1,8 +1,8 @@
 # Equations S24 and S25, and Figure S3B. In space the pair is pulled into one level.
 version: 1
 title: The resting distance of a pair
+base: bastien
 scenario:
-  base: bastien
   robots: 2
   duration: 300
   projection: {alpha0: 5, beta0: 2, lambda1: 0.5}

@@ -1,7 +1,7 @@
 # Movies S1 to S6. A caption's 12.5 or 5 body lengths is the resting distance, radius / alpha1.
 version: 1
 title: The six regimes
-scenario: {base: bastien}
+base: bastien
 cases:
   movie:
     S1 line: {projection: {alpha0: 0.2, beta0: 0.01}}

@@ -1,7 +1,8 @@
 # Experiment 6, Figure 23. The tank grows with the group.
 version: 1
 title: Group size
-scenario: {base: thesis, behaviour_selection.n: 6}
+base: thesis
+scenario: {behaviour_selection.n: 6}
 cases:
   variant:
     probability: {behaviour_selection.variant: probability}

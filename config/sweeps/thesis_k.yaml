@@ -1,7 +1,8 @@
 # Experiment 3, Figure 20.
 version: 1
 title: How sharply the choice is made
-scenario: {base: thesis, behaviour_selection.n: 6}
+base: thesis
+scenario: {behaviour_selection.n: 6}
 grid:
   behaviour_selection.k: {from: 0, to: 4, steps: 21}
 seeds: 100

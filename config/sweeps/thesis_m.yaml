@@ -1,7 +1,8 @@
 # Experiment 3, Figures 17 to 19. The thesis ran 100 trials of every even M, with no obstacles too.
 version: 1
 title: From alignment to attraction, among obstacles
-scenario: {base: thesis, behaviour_selection.n: 6}
+base: thesis
+scenario: {behaviour_selection.n: 6}
 grid:
   behaviour_selection.m: [0, 4, 8, 10, 12, 16, 20]
 seeds: 3

@@ -1,7 +1,8 @@
 # Experiment 9, Figure 26: agents of the align variant among those of the probability variant.
 version: 1
 title: Mixed groups
-scenario: {base: thesis, behaviour_selection.n: 6}
+base: thesis
+scenario: {behaviour_selection.n: 6}
 cases:
   percent aligning:
     0: {groups: []}

@@ -1,7 +1,8 @@
 # Experiment 2, Figure 16. The thesis ran 100 trials of every N from 1 to 12, with obstacles too.
 version: 1
 title: How many neighbours need to steer
-scenario: {base: thesis, space.obstacle_density: 0}
+base: thesis
+scenario: {space.obstacle_density: 0}
 cases:
   variant:
     align: {behaviour_selection.variant: align}

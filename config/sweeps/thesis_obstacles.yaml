@@ -1,7 +1,8 @@
 # Experiment 7, Figure 24.
 version: 1
 title: Obstacle density
-scenario: {base: thesis, behaviour_selection.n: 6}
+base: thesis
+scenario: {behaviour_selection.n: 6}
 cases:
   variant:
     probability: {behaviour_selection.variant: probability}

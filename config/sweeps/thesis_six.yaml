@@ -1,7 +1,8 @@
 # Experiment 1 again, Figure 14: only the six nearest neighbours steer.
 version: 1
 title: The five variants with N = 6
-scenario: {base: thesis, behaviour_selection.n: 6}
+base: thesis
+scenario: {behaviour_selection.n: 6}
 cases:
   variant:
     align: {behaviour_selection.variant: align}

@@ -1,7 +1,8 @@
 # Experiment 5, Figure 22.
 version: 1
 title: Speed and M
-scenario: {base: thesis, behaviour_selection.n: 6}
+base: thesis
+scenario: {behaviour_selection.n: 6}
 grid:
   space.speed: [3, 6, 9, 12, 15]
   behaviour_selection.m: {from: 0, to: 20, steps: 11}

@@ -1,7 +1,8 @@
 # Experiment 9, Figure 27: every agent switches between the two variants at random.
 version: 1
 title: Agents that switch variant
-scenario: {base: thesis, behaviour_selection.n: 6}
+base: thesis
+scenario: {behaviour_selection.n: 6}
 cases:
   obstacles:
     none: {space.obstacle_density: 0}

@@ -1,7 +1,8 @@
 # Experiment 4, Figure 21. Compare with the probability variant in thesis_six.
 version: 1
 title: Fixed odds of aligning
-scenario: {base: thesis, behaviour_selection.n: 6, behaviour_selection.variant: coin_flip}
+base: thesis
+scenario: {behaviour_selection.n: 6, behaviour_selection.variant: coin_flip}
 grid:
   behaviour_selection.coin: {from: 0, to: 1, steps: 11}
 seeds: 100

@@ -1,7 +1,7 @@
 # Experiment 1, Figures 13 and 15. The thesis ran 100 trials of each.
 version: 1
 title: The five variants, with and without obstacles
-scenario: {base: thesis}
+base: thesis
 cases:
   variant:
     align: {behaviour_selection.variant: align}

@@ -1,7 +1,8 @@
 # Ours: the thesis says only that a move into a wall is refused (`block`).
 version: 1
 title: How the walls decide which variant covers most, with no obstacles
-scenario: {base: thesis, space.obstacle_density: 0}
+base: thesis
+scenario: {space.obstacle_density: 0}
 cases:
   variant:
     align: {behaviour_selection.variant: align}

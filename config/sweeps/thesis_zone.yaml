@@ -1,7 +1,8 @@
 # Experiment 8, Figure 25.
 version: 1
 title: The size of the alignment zone, and M
-scenario: {base: thesis, behaviour_selection.n: 6}
+base: thesis
+scenario: {behaviour_selection.n: 6}
 grid:
   behaviour_selection.align_zone: [10, 14, 18]
   behaviour_selection.m: {from: 0, to: 20, steps: 11}

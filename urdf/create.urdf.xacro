@@ -28,6 +28,7 @@
 
   <material name="dark"><color rgba="0.12 0.12 0.12 1"/></material>
   <material name="wrap"><color rgba="${wrap.colour} 1"/></material>
+  <material name="stripe"><color rgba="${wrap.shade} 1"/></material>
 
   <xacro:macro name="inertial" params="mass across along xyz:='0 0 0'">
     <inertial>
@@ -105,6 +106,15 @@
     <xacro:drum length="${wrap.top - hem}" material="wrap"/>
   </link>
   <xacro:mount link="wrap" xyz="0 0 ${(wrap.top + hem) / 2}"/>
+
+  <!-- A stripe on top shows people the heading. It is a shade of the wrap, so cameras ignore it. -->
+  <link name="stripe">
+    <visual>
+      <geometry><box size="${0.9 * radius} 0.04 0.002"/></geometry>
+      <material name="stripe"/>
+    </visual>
+  </link>
+  <xacro:mount link="stripe" xyz="${radius / 2} 0 ${wrap.top}"/>
 
   <link name="laser">
     <visual>

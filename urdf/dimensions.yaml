@@ -9,6 +9,7 @@ wrap:
   bottom: 0.03
   top: 0.25
   colour: 0.902 0.273 0.081
+  shade: 0.496 0.150 0.045
   intensity: 8000.0
 laser:
   used: true

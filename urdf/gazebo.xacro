@@ -20,6 +20,7 @@
   <xacro:paint link="base_link" colour="0.12 0.12 0.12"/>
   <xacro:paint link="left_wheel" colour="0.05 0.05 0.05"/>
   <xacro:paint link="right_wheel" colour="0.05 0.05 0.05"/>
+  <xacro:paint link="stripe" colour="${wrap.shade}"/>
   <xacro:paint link="wrap" colour="${wrap.colour}" retro="${wrap.intensity}"/>
 
   <xacro:macro name="friction" params="link mu">
@@ -124,6 +125,7 @@
     </xacro:if>
   </xacro:macro>
   <xacro:if value="${camera is not None}">
+    <xacro:paint link="camera" colour="0.12 0.12 0.12"/>
     <xacro:views index="0"/>
   </xacro:if>
 </robot>

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from math import cos, pi, sin
 from pathlib import Path
@@ -33,6 +33,7 @@ from swarm_vision.sim.scenario import Scenario
 _WORLD = f"/gazebo/{WORLD_NAME}"
 _CONTROL = f"{_WORLD}/world_control"
 _MAX_TURN = pi - 1e-3  # the drive takes its turn rate as an angle
+_ADMISSION = 5.0  # seconds after which a new connection to the master is tried
 _STALL = 2.0  # seconds without a reading or a tick of Gazebo's clock, after which none is coming
 
 
@@ -137,6 +138,25 @@ class ClassicLink:
         return np.column_stack((place.real, place.imag, yaw))
 
 
+def _join(port: int, processes: Processes) -> Transport:
+    """Connect to the master, after the server has. When busy it may stay deaf to a connection."""
+    processes.wait_for_words("gzserver", "Connected to gazebo master", "start")
+    joined: list[Transport] = []
+
+    def attempt(pause: float) -> None:
+        with ExitStack() as unless_admitted:
+            transport = unless_admitted.enter_context(closing(Transport(port)))
+            deadline = time.monotonic() + _ADMISSION
+            while not transport.admitted and time.monotonic() < deadline:
+                transport.poll(pause)
+            if transport.admitted:
+                joined.append(transport)
+                unless_admitted.pop_all()
+
+    processes.wait(lambda: joined, "answer", attempt)
+    return joined[0]
+
+
 @contextmanager
 def open_classic(scenario: Scenario) -> Iterator[ClassicLink]:
     """A Gazebo 11 that holds the scenario's world, for as long as the block lasts."""
@@ -155,16 +175,9 @@ def open_classic(scenario: Scenario) -> Iterator[ClassicLink]:
             environment["DISPLAY"] = processes.start_display()
         server = [classic_server(), "--verbose", "--pause", "--seed", "1", world]
         processes.start("gzserver", server, environment)
-        transports: list[Transport] = []
-
-        def reach(timeout: float) -> None:
-            time.sleep(timeout)
-            with suppress(ConnectionRefusedError):
-                transports.append(stack.enter_context(closing(Transport(port))))
-
         try:
-            processes.wait(lambda: transports, "start", reach)
-            link = ClassicLink(scenario, transports[0], processes)
+            transport = stack.enter_context(closing(_join(port, processes)))
+            link = ClassicLink(scenario, transport, processes)
             link.connect()
             yield link
         except ConnectionError as failure:

@@ -46,6 +46,7 @@ def dimensions(scenario: Scenario) -> str:
             "bottom": camera.wrap_bottom,
             "top": camera.wrap_top,
             "colour": " ".join(f"{level / 255:.3f}" for level in wrap_colour(camera)),
+            "shade": " ".join(f"{level / 255 * 0.55:.3f}" for level in wrap_colour(camera)),
             "intensity": hardware.WRAP_INTENSITY,
         },
         "laser": {

@@ -14,7 +14,9 @@ from pathlib import Path
 from swarm_vision.errors import RunError
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-_HARMLESS = re.compile(r"ALSA|AL lib|OpenAL|[Aa]udio|libusb|XDG_RUNTIME_DIR|\[Msg\]")
+_HARMLESS = re.compile(
+    r"ALSA|AL lib|OpenAL|[Aa]udio|libusb|XDG_RUNTIME_DIR|\[Msg\]|Copyright|License"
+)
 # Gazebo 11 says these and carries on, with an empty world or without one of its models.
 _REFUSED = re.compile(rb"Falling back on worlds/empty|Unable to find uri")
 _LOG_LINES = 8
@@ -60,12 +62,16 @@ class Processes:
         """Start a virtual X display, and return its name."""
         command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "64x64x24"]
         self.start("Xvfb", command, os.environ)
+        return ":" + self.wait_for_words("Xvfb", r"(?m)^\d+(?=\n)", "open a virtual display")
 
-        def number() -> re.Match[str] | None:
-            return re.search(r"^\d+(?=\n)", self._log_path("Xvfb").read_text(), re.MULTILINE)
+    def wait_for_words(self, name: str, pattern: str, what: str) -> str:
+        """The first match of `pattern` in a child's output, once there is one."""
 
-        self.wait(number, "open a virtual display")
-        return f":{(number() or [''])[0]}"
+        def said() -> list[str]:
+            return re.findall(pattern, self._log_path(name).read_text(errors="replace"))
+
+        self.wait(said, what)
+        return said()[0]
 
     def wait(
         self, ready: Callable[[], object], what: str, poll: Callable[[float], object] = time.sleep

@@ -17,6 +17,7 @@ from swarm_vision.gazebo.messages import PACKAGE, message_class
 
 HOST = "127.0.0.1"
 _HEADER = 8
+_PROBE = "/swarm_vision/probe"
 
 Handler = Callable[[socket.socket, bytes], None]
 
@@ -54,6 +55,8 @@ class Transport:
         self._sources: set[str] = set()
         self._readers: dict[str, list[socket.socket]] = defaultdict(list)
         self._watch(self._master, self._on_master)
+        self.admitted = False
+        """Whether the master has shown that it reads what we send. Use nothing else before."""
 
     def advertise(self, topic: str, kind: str) -> None:
         """Offer `topic`, whose messages are of the class named `kind`."""
@@ -118,10 +121,14 @@ class Transport:
 
     def _on_master(self, _: socket.socket, frame: bytes) -> None:
         packet = message_class("Packet").FromString(frame)
-        if packet.type not in ("publisher_subscribe", "publisher_advertise"):
+        if packet.type == "publishers_init":  # the end of its greeting
+            self.advertise(_PROBE, "Time")
+        if packet.type not in ("publisher_add", "publisher_subscribe", "publisher_advertise"):
             return
         source = message_class("Publish").FromString(packet.serialized_data)
-        if source.topic in self._callbacks and source.topic not in self._sources:
+        if packet.type == "publisher_add":
+            self.admitted |= (source.topic, source.port) == (_PROBE, self._address["port"])
+        elif source.topic in self._callbacks and source.topic not in self._sources:
             self._sources.add(source.topic)
             kind, callback = self._callbacks[source.topic]
             connection = socket.create_connection((HOST, source.port))

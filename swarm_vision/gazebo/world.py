@@ -23,7 +23,7 @@ _WALL_HEIGHT = 0.6
 WALL_THICKNESS = 0.01  # the built-in simulator's walls have none, and both faces must match
 _FLOOR_SIDE = 2000.0
 _FLOOR_GREY, _WALL_GREY = 0.45, 0.9
-_PAUSED_LOOP_RATE = 4000  # Gazebo 11 polls this often while it waits, and steps no faster
+_PAUSED_LOOP_RATE = 2000  # Gazebo 11 polls this often while it waits, and steps no faster
 
 # With ODE's default over-relaxation a parked robot creeps, and a slow turn is 17% short.
 _SOLVER = (

@@ -18,6 +18,7 @@ from swarm_vision.arrays import Floats
 from swarm_vision.hardware import MODELS
 from swarm_vision.params import validate
 from swarm_vision.ros import messages, topics
+from swarm_vision.ros.live_parameters import given_overrides
 from swarm_vision.ros.member import Role, run_member
 from swarm_vision.ros.monitor_markers import arena_markers, swarm_markers
 from swarm_vision.ros.monitor_params import MonitorParams
@@ -42,7 +43,6 @@ _DECODERS = {
     "geometry_msgs/msg/PoseStamped": messages.decode_pose,
     "geometry_msgs/msg/PoseWithCovarianceStamped": messages.decode_pose,
 }
-_RCLPY_KEYS = ("use_sim_time", "start_type_description_service", "qos_overrides")
 _POLL = 0.1
 _REPORT = 1.0
 _NODE_TIMEOUT = 3.0  # a robot node reports once a second
@@ -56,12 +56,7 @@ class MonitorNode(Node):  # type: ignore[misc]
         super().__init__(
             "monitor", context=context, automatically_declare_parameters_from_overrides=True
         )
-        given = {
-            key: value.tolist() if hasattr(value := parameter.value, "tolist") else value
-            for key, parameter in self.get_parameters_by_prefix("").items()
-            if not key.startswith(_RCLPY_KEYS)
-        }
-        params = validate(MonitorParams, {**given, **(parameters or {})})
+        params = validate(MonitorParams, {**given_overrides(self), **(parameters or {})})
         scenario = load_scenario(params.scenario) if params.scenario else None
         self._params = params = params.completed(scenario)
         arena = build_arena(scenario.arena) if scenario else None

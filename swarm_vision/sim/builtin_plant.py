@@ -1,5 +1,7 @@
 """The built-in simulator behind the interface that the Gazebos share."""
 
+import numpy as np
+
 from swarm_vision.control.base import Command
 from swarm_vision.sim.plant import Snapshot
 from swarm_vision.sim.scenario import Scenario
@@ -28,6 +30,8 @@ class BuiltinPlant:
     def __init__(self, scenario: Scenario) -> None:
         self._world = World(scenario)
         self._sensors = Sensors(scenario, self._world.arena)
+        # Compiling in the first real step would look like a dead laser to robots in real time.
+        World(scenario).step(Command(*np.zeros((2, scenario.robots))))
 
     def sense(self) -> Snapshot:
         return snapshot(self._world, self._sensors.read(self._world.poses))

@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -163,7 +164,12 @@ def is_alive(process):
 
 @pytest.fixture
 def live(spawn, wait_until, tmp_path):
-    return Live(spawn, wait_until, tmp_path / "run")
+    run = Live(spawn, wait_until, tmp_path / "run")
+    mapped = {Path(region.path) for child in run.children for region in child.memory_maps()}
+    yield run
+    for path in mapped:  # a killed process cannot free its shared memory
+        if path.match("/dev/shm/fast*") and "port" not in path.name:
+            path.unlink(missing_ok=True)
 
 
 def test_ctrl_c_keeps_the_result_and_a_whole_bag(live):

@@ -136,7 +136,7 @@ class Rig:
 @contextmanager
 def rig(sensor: str, encode: Encode) -> Iterator[Rig]:
     arguments = ["--ros-args", "-p", "armed:=true", "-p", f"sensor:={sensor}"]
-    profile = {"FASTRTPS_DEFAULT_PROFILES_FILE": str(resource_path("config/fastdds_images.xml"))}
+    profile = {"FASTDDS_DEFAULT_PROFILES_FILE": str(resource_path("config/fastdds_images.xml"))}
     with (
         claim_domain() as domain,
         patch.dict(os.environ, (local := local_environment(domain)) | profile, clear=True),

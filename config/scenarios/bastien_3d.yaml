@@ -3,5 +3,5 @@ version: 1
 world: space
 controller: projection
 robots: 50
-duration: 300
+duration: 1000
 projection: {alpha0: 5, beta0: 2, alpha1: 0.1, beta1: 0.1, gamma: 0.1, lambda0: 10, lambda1: 0.2}

@@ -3,14 +3,14 @@ version: 1
 title: The flock in three dimensions
 base: bastien_3d
 grid:
-  projection.lambda1: [0.1, 0.2, 0.5, 1]
-seeds: 1
+  projection.lambda1: [0.1, 0.2, 0.5]
+seeds: 2
 plots:
-  - {kind: tracks, name: paths, panels: projection.lambda1, last: 0.02, labels: {projection.lambda1: λ1}}
+  - {kind: tracks, name: paths, panels: projection.lambda1, last: 0.01, labels: {projection.lambda1: λ1}}
   - kind: curve
     name: shape
     x: projection.lambda1
     y: [polarization, vertical_extent, horizontal_extent]
     log: true
     labels: {projection.lambda1: λ1}
-quick: {seeds: 1, grid: {projection.lambda1: [0.1, 0.5]}}
+quick: {seeds: 1, scenario: {duration: 150}, grid: {projection.lambda1: [0.1, 0.5]}}

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _MIXING_TIME = 20.0
 _RADIUS = 0.5
+_LAMBDA1 = "projection.lambda1"
 
 # Each movie: the supplement's words, the metric that we show, and the bounds that a run must meet.
 _MOVIES: dict[str, tuple[str, str, dict[str, tuple[float, float]]]] = {
@@ -102,13 +103,14 @@ def literal_captions(results: SweepResults) -> Iterator[Claim]:
 
 
 def pair(results: SweepResults) -> Iterator[Claim]:
-    for at, part in results.split(["world", "alpha1"]):
-        planar, distance = _RADIUS / at["alpha1"], part.values("nearest_neighbour")
+    for at, part in results.split(["world", "projection.alpha1"]):
+        alpha1 = at["projection.alpha1"]
+        planar, distance = _RADIUS / alpha1, part.values("nearest_neighbour")
         share = distance.mean() / planar
         flat = at["world"] == "2D"
         yield Claim.of(
-            f"Resting distance of a pair in {at['world']}, α1 = {at['alpha1']:g}",
-            published=planar if flat else f"below {planar:g}",
+            f"Resting distance of a pair in {at['world']}, α1 = {alpha1:g}",
+            published=planar if flat else f"below {planar:.3g}",
             sample=distance,
             criterion="within 5%" if flat else "within 10% of π/4 times that",
             holds=abs(share - 1) < 0.05 if flat else abs(share / (np.pi / 4) - 1) < 0.1,
@@ -124,6 +126,25 @@ def flock(results: SweepResults) -> Iterator[Claim]:
         criterion="at least 0.95",
         holds=together.mean() >= 0.95,
     )
+    levels = results.levels(_LAMBDA1)
+    low, high = (results.where({_LAMBDA1: level}) for level in (min(levels), max(levels)))
+    thickness = high.values("vertical_extent") / low.values("vertical_extent").mean()
+    yield Claim.of(
+        f"3D: vertical extent at λ1 = {max(levels):g} over that at {min(levels):g}",
+        published="λ1 sets the vertical spacing",
+        sample=thickness,
+        criterion="below 0.5",
+        holds=thickness.mean() < 0.5,
+    )
+    if not results.quick:  # order takes longer than a quick run lasts
+        order = high.values("polarization")
+        yield Claim.of(
+            f"3D: polarization of the flat flock, λ1 = {max(levels):g}",
+            published="polarized without vertical motion",
+            sample=order,
+            criterion="at least 0.8",
+            holds=order.mean() >= 0.8,
+        )
 
 
 PAPER = Paper(

@@ -60,7 +60,8 @@ def simulate(scenario: Scenario, progress: Callable[[float], None] | None = None
     )
     extra = {name: np.array([frame[name] for frame in series]) for name in series[0]}
     late = tracks.times >= 0.75 * tracks.times[-1]
-    means = {name: float(values[late].mean()) for name, values in extra.items()}
+    means = {name: float(values[late].mean()) for name, values in extra.items() if name != "speed"}
+    means["mean_speed"] = float(extra["speed"][1:].mean())  # chords between frames are too short
     summary = {**summarize(tracks), **means, **world.summary(tracks), "step_rate": step_rate}
     return Result(tracks, summary, extra)
 

@@ -30,6 +30,8 @@ class Sky:
         side = scenario.space.start_side or _START_SIDE
         self.position = scatter(generator, agents, side, self.radius)
         self.yaw = generator.uniform(-np.pi, np.pi, agents)
+        if scenario.start.heading is not None:
+            self.yaw[:] = scenario.start.heading
         self._speed, self._climb = np.ones(agents), np.zeros(agents)
         self._batches = [
             (slice(first, min(first + _BATCH, ids.stop)), config.law_params())
@@ -54,9 +56,10 @@ class Sky:
         self.position[2] += self._dt * self._climb
 
     def series(self) -> dict[str, float]:
-        """How far the outermost agent is from the centre, across and up or down (S48, S49)."""
+        """Mean speed, and the farthest from the centre, across and up or down (S48, S49)."""
         x, y, z = self.position - self.position.mean(axis=1, keepdims=True)
         return {
+            "speed": float(np.hypot(self._speed, self._climb).mean()),
             "horizontal_extent": float(np.hypot(x, y).max()),
             "vertical_extent": float(np.abs(z).max()),
         }

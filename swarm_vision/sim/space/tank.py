@@ -95,8 +95,9 @@ class Tank:
         self._refused = refused
 
     def series(self) -> dict[str, float]:
-        """The share of agents in each behaviour at the last step."""
-        return metrics.behaviour_distribution(self._behaviour, law.BEHAVIOURS)
+        """The mean speed, and the share of agents in each behaviour, at the last step."""
+        shares = metrics.behaviour_distribution(self._behaviour, law.BEHAVIOURS)
+        return {"speed": self._options.speed * float(1 - self._refused.mean()), **shares}
 
     def summary(self, tracks: Tracks) -> dict[str, float]:
         """Coverage in voxels, over the run and over its last fifth (the thesis's two minutes)."""

@@ -98,7 +98,7 @@ def page() -> str:
     parts = [
         INTRODUCTION,
         "## Topics\n",
-        table(("Topic", "Type", "From", "Holds"), topics.reference()),
+        table(("Topic", "Type", "From", "Holds"), ((f"`{t}`", *r) for t, *r in topics.reference())),
         "## Robot\n",
         *groups(robot),
         "## Simulation\n",

@@ -51,7 +51,7 @@ class Bars:
 
     def show(self, name: str, fraction: float, note: str) -> None:
         if name not in self._tasks:
-            self._tasks[name] = self._bars.add_task(name, total=1, completed=fraction, note=note)
+            self._tasks[name] = self._bars.add_task(name, total=1, note=note)
         if self.console.is_terminal:
             self._bars.update(self._tasks[name], completed=fraction, note=note)
         elif self._tenths.get(name) != int(fraction * 10):

@@ -34,6 +34,14 @@ class LaserParams(Params):
     y: float = param(0.0, "Laser's position left of the robot's centre", unit="m", ge=-1, le=1)
     yaw: float = param(0.0, "Direction of the laser's zero angle", unit="rad", ge=-6.3, le=6.3)
     upside_down: bool = param(False, "The laser is mounted upside down")
+    own_radius: float | None = param(
+        None,
+        "Returns this near the robot's centre are its own body; 90% of its radius if unset. "
+        "Set it above the radius if the laser sees the robot's own wrap",
+        unit="m",
+        gt=0,
+        le=1,
+    )
     noise: float = param(
         0.01, "Expected range error (σ) as a fraction of range, from 1 m on", ge=0.002, le=0.1
     )
@@ -89,7 +97,7 @@ class LaserSegmenter:
 
         # Returns from inside our own outline are masts and cables.
         along = params.x * np.cos(angles) + params.y * np.sin(angles)
-        chord = along**2 + (0.9 * radius) ** 2 - params.x**2 - params.y**2
+        chord = along**2 + (params.own_radius or 0.9 * radius) ** 2 - params.x**2 - params.y**2
         own_body = np.where(chord > 0, np.sqrt(np.abs(chord)) - along, 0)
         closest = max(geometry.range_min, ERROR_CODE_LIMIT)
         self._least = np.maximum(own_body, closest).astype(np.float32)
@@ -280,7 +288,7 @@ class LaserSegmenter:
         beams[behind] -= cut
         start[behind] += cut * (behind == other)
         hidden[behind] += cut * np.where(behind == pair, self._step, -self._step)
-        found = [start[keep], beams[keep], distance[keep], hidden[keep]]
+        found: list[np.ndarray] = [start[keep], beams[keep], distance[keep], hidden[keep]]
 
         # Where they leave room, a third robot may stand between them.
         room = -overlap > 0.7 * beams[pair]
@@ -291,7 +299,7 @@ class LaserSegmenter:
             found = [values[order] for values in found]
         return found[0], found[1], found[2], found[3]
 
-    def _find_between(self, flat: Floats, starts: Ints, lengths: Ints) -> list[Floats | Ints]:
+    def _find_between(self, flat: Floats, starts: Ints, lengths: Ints) -> list[np.ndarray]:
         """Peel discs off stretches that lie between two robots, for as long as they fit."""
         rounds = []
         while len(starts):

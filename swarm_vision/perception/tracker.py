@@ -34,6 +34,14 @@ def _sort_key(owner: Ints, bearing: Floats) -> Ints:
 class Tracker:
     """Matches each blob with the nearest one of the frame before, and filters the differences."""
 
+    # The frame before, in the order of `_key`. `_angles` and `_rates` have four rows: the visible
+    # and the whole outline's bearing, then their widths.
+    _angles: Floats
+    _rates: Floats
+    _partial: Bools
+    _age: Ints
+    _track: Ints
+
     def __init__(self, params: TrackerParams, robots: int) -> None:
         self.params, self.robots = params, robots
         self._labels = np.zeros(robots, np.intp)

@@ -39,7 +39,7 @@ class Odometer:
     """What each robot makes of its wheels' motion."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.poses = np.zeros((scenario.robots, 3))
+        self.poses: Floats = np.zeros((scenario.robots, 3))
         """(N, 3) x, y and yaw, each from its robot's own start."""
         self.velocity = np.zeros((scenario.robots, 2))
         """(N, 2) speed and turn rate."""
@@ -63,7 +63,7 @@ class World:
         self.poses = start_poses(scenario, self.arena)
         """(N, 3) true x, y and yaw."""
         robots = scenario.robots
-        self.velocity = np.zeros((robots, 2))
+        self.velocity: Floats = np.zeros((robots, 2))
         """(N, 2) speed and turn rate that the wheels made in the last step."""
         self.odometer = Odometer(scenario)
         self.steps = 0

@@ -124,6 +124,14 @@ def test_our_own_mast_is_no_obstacle(trace):
     assert np.isinf(segment(trace(URG.angles, [disc(0.1, 1, 0.01)])).obstacles.distance).all()
 
 
+def test_a_laser_on_the_rim_can_ignore_our_own_wrap(trace):
+    ranges = trace(CIRCLE.angles, [(0, 0, A), disc(1.5, 0)], origin=(0.22, 0))
+    assert segment(ranges, CIRCLE, x=0.22).obstacles.distance.min() < 0.2
+    blobs = segment(ranges, CIRCLE, x=0.22, own_radius=0.19)
+    assert np.isinf(blobs.obstacles.distance).all()
+    assert blobs.range == pytest.approx([1.5], abs=0.02)
+
+
 def test_intensity_tells_a_robot_from_a_bin_of_its_size(trace):
     ranges = trace(URG.angles, [disc(1.5, 0.5), disc(1.5, -0.5)])
     levels = np.where(URG.angles > 0, 8000.0, 900.0) * np.isfinite(ranges)

@@ -11,6 +11,7 @@ wrap:
   colour: 0.902 0.273 0.081
   shade: 0.496 0.150 0.045
   intensity: 8000.0
+  visual_intensity: 2000.0
 laser:
   used: true
   x: 0.0

@@ -4,7 +4,7 @@
   <xacro:property name="classic" value="${simulator == 'classic'}"/>
   <xacro:property name="topics" value="/$(arg name)"/>
 
-  <xacro:macro name="paint" params="link colour retro:=0">
+  <xacro:macro name="paint" params="link colour retro:=0 visual_retro:=0">
     <gazebo reference="${link}">
       <visual>
         <material>
@@ -12,7 +12,7 @@
           <diffuse>${colour} 1</diffuse>
         </material>
         <!-- Gazebo Sim's laser sees visuals. Gazebo 11's sees collisions. -->
-        <laser_retro>${retro}</laser_retro>
+        <laser_retro>${visual_retro}</laser_retro>
       </visual>
       <laserRetro>${retro}</laserRetro>
     </gazebo>
@@ -21,7 +21,8 @@
   <xacro:paint link="left_wheel" colour="0.05 0.05 0.05"/>
   <xacro:paint link="right_wheel" colour="0.05 0.05 0.05"/>
   <xacro:paint link="stripe" colour="${wrap.shade}"/>
-  <xacro:paint link="wrap" colour="${wrap.colour}" retro="${wrap.intensity}"/>
+  <xacro:paint link="wrap" colour="${wrap.colour}" retro="${wrap.intensity}"
+               visual_retro="${wrap.visual_intensity}"/>
 
   <xacro:macro name="friction" params="link mu">
     <gazebo reference="${link}"><mu1>${mu}</mu1><mu2>${mu}</mu2></gazebo>

@@ -15,6 +15,9 @@ from swarm_vision.resources import resource_path
 from swarm_vision.sim.camera import wrap_colour
 from swarm_vision.sim.scenario import Scenario
 
+VISUAL_RETRO = 0.25
+"""Gazebo Sim's laser reads visuals and saturates at 2,000, so theirs are scaled by this."""
+
 _MODEL_CONFIG = '<model><name>{}</name><sdf version="1.6">robot.urdf</sdf></model>\n'
 
 
@@ -48,6 +51,7 @@ def dimensions(scenario: Scenario) -> str:
             "colour": " ".join(f"{level / 255:.3f}" for level in wrap_colour(camera)),
             "shade": " ".join(f"{level / 255 * 0.55:.3f}" for level in wrap_colour(camera)),
             "intensity": hardware.WRAP_INTENSITY,
+            "visual_intensity": hardware.WRAP_INTENSITY * VISUAL_RETRO,
         },
         "laser": {
             "used": gazebo_scans(scenario),

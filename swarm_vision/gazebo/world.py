@@ -10,7 +10,7 @@ import numpy as np
 from swarm_vision import hardware
 from swarm_vision.arrays import Floats
 from swarm_vision.errors import InputError
-from swarm_vision.gazebo.description import gazebo_scans, model_names, write_models
+from swarm_vision.gazebo.description import VISUAL_RETRO, gazebo_scans, model_names, write_models
 from swarm_vision.gazebo.timing import physics_step
 from swarm_vision.gazebo.user_world import read_world
 from swarm_vision.sim.arena import Arena, build_arena
@@ -61,14 +61,12 @@ def _add(parent: ET.Element, xml: str) -> None:
 
 
 def _add_solid(link: ET.Element, name: str, pose: str, shape: str, grey: float) -> None:
-    common = (
-        f"<pose>{pose}</pose><geometry>{shape}</geometry>"
-        f"<laser_retro>{hardware.WALL_INTENSITY:g}</laser_retro>"
-    )
+    solid = f"<pose>{pose}</pose><geometry>{shape}</geometry><laser_retro>{{:g}}</laser_retro>"
+    hard, seen = (solid.format(hardware.WALL_INTENSITY * scale) for scale in (1, VISUAL_RETRO))
     colour = _numbers(grey, grey, grey, 1)
     paint = f"<material><ambient>{colour}</ambient><diffuse>{colour}</diffuse></material>"
-    _add(link, f'<collision name="{name}">{common}</collision>')
-    _add(link, f'<visual name="{name}_visual">{common}{paint}</visual>')
+    _add(link, f'<collision name="{name}">{hard}</collision>')
+    _add(link, f'<visual name="{name}_visual">{seen}{paint}</visual>')
 
 
 def arena_world(arena: Arena) -> ET.Element:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -16,7 +17,7 @@ from sensor_msgs.msg import Image
 
 from swarm_vision.arrays import Floats
 from swarm_vision.gazebo import bridge
-from swarm_vision.gazebo.description import model_names
+from swarm_vision.gazebo.description import VISUAL_RETRO, model_names
 from swarm_vision.gazebo.plant import Frame
 from swarm_vision.gazebo.processes import Processes
 from swarm_vision.gazebo.programs import bridge_command, gz_command, gz_environment, require
@@ -73,7 +74,7 @@ class GzLink:
         if "scan" in self._leaves:
             scans = [messages.decode_scan(taken[robot, "scan"]) for robot in self._robots]
             ranges = np.array([scan.ranges for scan in scans])
-            intensities = np.array([scan.intensities for scan in scans])
+            intensities = np.array([scan.intensities for scan in scans]) / VISUAL_RETRO
         views = [leaf for leaf in self._leaves if leaf.startswith("view")]
         return Frame(
             number / self._rate,
@@ -115,7 +116,9 @@ def open_gz(scenario: Scenario) -> Iterator[GzLink]:
         headless = [] if environment.get("DISPLAY") else ["--headless-rendering"]
         processes.start("gz sim", [gz, "sim", "-s", "-r", "-v2", *headless, world], environment)
         arguments = ["--ros-args", "-p", f"config_file:={config}"]
-        processes.start("ros_gz_bridge", [bridge_command(), *arguments], environment)
+        # The bridge is a ROS node, so unlike Gazebo it keeps our libraries.
+        with_ros = environment | {"LD_LIBRARY_PATH": os.environ.get("LD_LIBRARY_PATH", "")}
+        processes.start("ros_gz_bridge", [bridge_command(), *arguments], with_ros)
         if scenario.gazebo.gui:
             processes.start("gz gui", [gz, "sim", "-g"], environment, vital=False)
         node = Node("gazebo_link", start_parameter_services=False, use_global_arguments=False)

@@ -77,7 +77,7 @@ def test_commanded_speed_and_turn_rate_are_met(model, scans):
 @pytest.mark.parametrize(
     "keys",
     [
-        {"arena": "obstacles", "start": {"spacing": 1.6}},
+        {"arena": {"name": "obstacles", "size": 10}, "start": {"spacing": 1.6}},
         {"arena": "ring", "laser": {"x": 0.05, "y": -0.02, "yaw": 2.0, "upside_down": True}},
     ],
     ids=["obstacles", "ring-and-odd-mounting"],

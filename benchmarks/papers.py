@@ -27,6 +27,9 @@ MODELS: dict[str, tuple[str | None, dict[str, Any]]] = {
     "optic_flow": ("castro", {}),
     "optic_flow_omniscient": ("castro", {"optic_flow.model": "omniscient"}),
     "lch": (None, _LCH),
+    "projection": ("bastien", {}),
+    "projection_3d": ("bastien_3d", {"duration": 30}),
+    "behaviour_selection": ("thesis", {"duration": 300}),
 }
 
 
@@ -40,7 +43,8 @@ def measure(quick: bool = False) -> dict[str, float]:
         while not runs or process_time() - began < (0.5 if quick else 5.0):
             simulate(load_scenario(source, keys, seed=runs))
             runs += 1
-        steps = scenario.duration / scenario.paper.dt
+        planar = scenario.world == "paper"
+        steps = scenario.duration / scenario.paper.dt if planar else scenario.steps
         rates[name] = runs * scenario.robots * steps / (process_time() - began)
     return rates
 

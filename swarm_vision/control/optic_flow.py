@@ -11,8 +11,8 @@ rates of its two edges, with divergence D = (dW/dt) / W. Integrating over the sh
     attraction = ∫ R²·b·sin φ / ∫ R²·b                                                  (4a)
     alignment  = ∫ (-D·sin φ + O·cos φ)·b / (U·∫ b/R)                                   (4b, 5)
 
-An empty or a full field gives zero. The omniscient reference knows the distance d, the bearing φ
-and the relative heading Δθ of every other agent:
+A shade wider than half a turn keeps R = a. An empty or a full field gives zero. The omniscient
+reference knows the distance d, the bearing φ and the relative heading Δθ of every other agent:
 
     attraction = Σ d·b·sin φ / Σ d·b        alignment = Σ (b/d²)·sin Δθ / Σ b/d²        (2a, 2b)
 """
@@ -28,18 +28,18 @@ from swarm_vision.params import Params, param
 from swarm_vision.perception.percept import Percept
 
 # Constants are arrays, which NumPy combines with arrays faster than it does Python's numbers.
-_HALF, _PI = np.array(0.5), np.array(np.pi)
+_HALF, _ONE, _PI = np.array(0.5), np.array(1.0), np.array(np.pi)
 _TINY = np.array(1e-14)  # added to divisors, so that nothing over nothing is zero
 
 
 class OpticFlowParams(Params):
-    """Strengths are the paper's: lengths in body radii, and time in radii travelled."""
+    """Strengths are in the paper's units: lengths in body radii, and time in radii travelled."""
 
     model: Literal["visual", "omniscient"] = param(
         "visual", "Steer by shades and their flow, or by true distances and headings"
     )
     k_attract: float = param(0.06, "Strength of attraction", ge=0.0, le=10.0)
-    k_align: float = param(0.2, "Strength of alignment", ge=0.0, le=10.0)
+    k_align: float = param(1.0, "Strength of alignment; the paper schools at 0.2", ge=0.0, le=10.0)
     k_noise: float = param(0.01, "Strength of the noise on the heading", ge=0.0, le=10.0)
     epsilon: float = param(
         1.0, "Blind angle: 0 weighs all directions alike, 1 ignores what is behind", ge=0.0, le=1.0
@@ -71,17 +71,18 @@ class OpticFlow(Controller):
 def visual(percept: Percept, epsilon: float, pace: float) -> tuple[Floats, Floats]:
     """Attraction and alignment from shades, each integrated in closed form. `pace` is U/a."""
     sin, cos, half = percept.sin, percept.cos, _HALF * percept.width
-    nearness, cos_half = np.sin(half), np.cos(half)  # the first is a/R
-    tilt, square, product = epsilon * cos, nearness * nearness, nearness * cos_half
+    sin_half, cos_half = np.sin(half), np.cos(half)
+    tilt, product = epsilon * cos, sin_half * cos_half
     # Half the integrals of b, b·sin φ, b·cos φ and b·u·cos φ over a shade, where φ = bearing + u.
     excess = _HALF * (half - product)
-    shared = nearness + tilt * product
-    b = half + tilt * nearness
+    shared = sin_half + tilt * product
+    b = half + tilt * sin_half
     b_sin = sin * shared
     b_cos = cos * shared + epsilon * excess
-    b_u_cos = sin * (half * cos_half - nearness + tilt * (excess - half * square))
+    b_u_cos = sin * (half * cos_half - sin_half + tilt * (excess - half * sin_half * sin_half))
 
-    weight = (half < _PI) / (square + _TINY)
+    nearness = np.where(np.signbit(cos_half), _ONE, sin_half)  # a/R
+    weight = (half < _PI) / (nearness * nearness + _TINY)
     attraction = percept.sum(weight * b_sin) / (percept.sum(weight * b) + _TINY)
     divergence = percept.width_rate / (percept.width + _TINY)
     sideways = percept.sum(divergence * (b_u_cos - b_sin) + percept.bearing_rate * b_cos)

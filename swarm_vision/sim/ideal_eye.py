@@ -67,14 +67,16 @@ class IdealEye:
         self._before: Outlines = outlines(
             np.zeros((agents, 3)), self._observers, period, 0.0, *body
         )
-        self._ends = np.empty((2, 0))
+        self._ends: Floats = np.empty((2, 0))
 
     def see(self, poses: Floats, speed: Floats) -> Percept:
         """The percept at (agents, 3) `poses`, a step after the last, given own speeds."""
         observers, dt = self._observers, self._dt
         if self._yaw is None:
             self._yaw = poses[observers, 2]
-        spin = turns(poses, observers, self._yaw, dt) if self._derotate else np.zeros(len(speed))
+        spin: Floats = (
+            turns(poses, observers, self._yaw, dt) if self._derotate else np.zeros(len(speed))
+        )
         now = outlines(poses, observers, self._period, self._reach, *self._body)
         if self._shades:
             view = views.shades(now, self._before, self._order, self._half_view, spin, dt)

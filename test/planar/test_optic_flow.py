@@ -19,7 +19,10 @@ def test_closed_forms_equal_the_integrals(look, moved, seed, epsilon):
     width, growth = seen.width[:, None], seen.width_rate[:, None]
     phi = seen.bearing[:, None] + nodes * width / 2
     b = (1 + epsilon * np.cos(phi)) * weights * width / 2
-    distance, flow = 1 / np.sin(width / 2), seen.bearing_rate[:, None] + nodes * growth / 2
+    distance, flow = (
+        1 / np.sin(np.minimum(width, np.pi) / 2),
+        seen.bearing_rate[:, None] + nodes * growth / 2,
+    )
     attraction = (distance**2 * b * np.sin(phi)).sum() / (distance**2 * b).sum()
     sideways = -growth / width * np.sin(phi) + flow * np.cos(phi)
     alignment = (sideways * b).sum() / (b / distance).sum()

@@ -46,6 +46,8 @@ def phases(results: SweepResults) -> Iterator[Claim]:
     for at, part in results.split([_MODEL, "point"]):
         model, point = at[_MODEL], at["point"]
         expected = point.split()[0]
+        if model == "omniscient" and point != expected:
+            continue  # the paper gives the band of milling for the visual model only
         aligned, circling = (float(np.median(part.values(m))) for m in ("polarization", "milling"))
         found = metrics.phase(aligned, circling)
         yield Claim(

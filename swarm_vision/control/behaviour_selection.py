@@ -48,7 +48,7 @@ class BehaviourSelectionParams(Params):
         "at K = 4, by `coin`, or not at all",
     )
     m: float = param(
-        2.0,
+        3.0,
         "M: neighbours in the alignment zone at which the odds are even (thesis: 10)",
         ge=0.0,
         le=1e3,
@@ -126,7 +126,7 @@ def select(
     count[view.obstacles.owner[near], AVOID] += 1
     behaviour = _choose(count, params, random)
 
-    steering = _STEERING_ZONES.take(behaviour, axis=0).take(slot).nonzero()[0]
+    steering: Ints = _STEERING_ZONES.take(behaviour, axis=0).take(slot).nonzero()[0]
     if params.n:
         reach = np.maximum(seen.gap[steering], 0) / params.attract_zone
         steering = _nearest(steering, slot[steering], reach, params.n)
@@ -231,7 +231,7 @@ class BehaviourSelection(Controller):
         direction = np.array([np.cos(bearing), np.sin(bearing)])
         if percept.heading is None:
             half = clamp(width / 2, 1e-6, np.pi / 2)
-            distance = radius / np.sin(half)
+            distance: Floats = radius / np.sin(half)
             headings = _unit(_velocity(percept, direction, distance, half), self.context.speed / 2)
         else:
             distance = percept.range

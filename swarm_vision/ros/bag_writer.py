@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
 from mcap.writer import Writer
@@ -14,6 +14,8 @@ from rosbags.typesys import Stores, get_typestore
 from swarm_vision import __version__
 from swarm_vision.errors import InputError
 from swarm_vision.ros.topics import type_of
+
+_Writer = TypeVar("_Writer", bound="BagWriter")
 
 _CHUNK_BYTES_PER_TOPIC = 2000
 """A chunk goes to disk when it is full. This size fills one in about two steps of a swarm."""
@@ -47,7 +49,7 @@ class BagWriter:
         self._counts: Counter[str] = Counter()
         self._first, self._last = 2**63, 0
 
-    def __enter__(self) -> BagWriter:
+    def __enter__(self: _Writer) -> _Writer:
         return self
 
     def __exit__(self, *_: object) -> None:

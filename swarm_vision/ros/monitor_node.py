@@ -122,8 +122,12 @@ class MonitorNode(Node):  # type: ignore[misc]
     def _connect(self, now: float) -> None:
         """Subscribe to each new robot's poses, with the type and reliability of their publisher."""
         params = self._params
-        names = params.robots or [params.robot_of(t) for t, _ in self.get_topic_names_and_types()]
-        for name in [name for name in names if name and name not in self._boxes]:
+        names = params.robots or [
+            name
+            for topic, _ in self.get_topic_names_and_types()
+            if (name := params.robot_of(topic))
+        ]
+        for name in [name for name in names if name not in self._boxes]:
             topic = params.topic_of(name)
             offers = [
                 o for o in self.get_publishers_info_by_topic(topic) if o.topic_type in _DECODERS

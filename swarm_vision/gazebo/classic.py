@@ -173,7 +173,7 @@ def open_classic(scenario: Scenario) -> Iterator[ClassicLink]:
             environment.pop("DISPLAY", None)
         elif not environment.get("DISPLAY"):
             environment["DISPLAY"] = processes.start_display()
-        server = [classic_server(), "--verbose", "--pause", "--seed", "1", world]
+        server = [str(classic_server()), "--verbose", "--pause", "--seed", "1", str(world)]
         processes.start("gzserver", server, environment)
         try:
             transport = stack.enter_context(closing(_join(port, processes)))

@@ -56,7 +56,8 @@ def test_a_robot_scans_drives_and_stops_when_its_commands_do(sim, graph, spawn, 
     graph.until(lambda: truth and scans and commands.get_subscription_count(), timeout=250)
 
     expected, _ = Lidar(scenario, build_arena(scenario.arena)).scan(np.array([(2, 1, 0.5)]))
-    assert np.isclose(scans[0].ranges, expected[0], rtol=0, atol=0.02).mean() > 0.98
+    blur = 0.01 if sim == "gz" else 0  # its laser samples a depth image
+    assert np.isclose(scans[0].ranges, expected[0], rtol=blur, atol=0.02).mean() > 0.98
 
     commands.publish(messages.encode_twist(0.2, 0.0))
     graph.until(lambda: any(m.twist.twist.linear.x > 0.1 for m in truth[:-10]))

@@ -1,7 +1,7 @@
 # The five laws on equal terms: 12 Creates, the noisy laser, shipped parameters.
 version: 1
 title: Five laws on 12 Creates with the laser
-scenario: {robots: 12, sensor: laser, duration: 300}
+scenario: {robots: 12, sensor: laser, duration: 200}
 grid:
   arena: [open, room]
   controller: [visual_vicsek, optic_flow, projection, behaviour_selection, lch]

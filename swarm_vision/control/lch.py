@@ -42,16 +42,16 @@ class Lch(Controller):
             gt=0,
             le=np.pi,
         )
-        gain: float = param(0.3, "Turn rate per radian to the target", unit="1/s", gt=0, le=100)
+        gain: float = param(0.5, "Turn rate per radian to the target", unit="1/s", gt=0, le=100)
 
-    # The law is its own cohesion. With pacing, groups split.
+    # The law is its own cohesion. Pacing keeps a subgroup from outrunning the rest.
     layer: ClassVar = {
         "cohesion": 0.0,
         "spacing": 2.0,
         "spacing_range": 1.0,
         "search": 0.3,
-        "company": 1,
-        "pace": 0.0,
+        "company": 3,
+        "pace": 0.3,
     }
     params: Params
 

@@ -170,7 +170,7 @@ def _phase(axes: Any, panel: _Panel) -> None:
     for at, cell in panel.part.split([x, y]):
         if len(known := cell.column(value).dropna()):
             if shade is not None:
-                colour = shade.to_rgba(known.mean())
+                colour: Any = shade.to_rgba(known.mean())
             else:  # paler where the seeds disagree
                 shares = known.value_counts(normalize=True).sort_index()
                 colour = to_rgba(labels[shares.idxmax()], shares.max())
@@ -214,7 +214,7 @@ def _key(figure: Figure, panel: _Panel) -> None:
         entries = {_plain(name): Patch(color=colour) for name, colour in _labels(panel).items()}
     if entries:
         note = "paler where\nseeds disagree" if panel.plot.kind == "phase" else None
-        place = "outside right center"
+        place: Any = "outside right center"
         figure.legend(entries.values(), entries, loc=place, title=note, frameon=False)
 
 

@@ -63,7 +63,8 @@ class Workers:
         client = self._connect()
         from distributed import KilledWorker, as_completed
 
-        waiting, running, finished = iter(trials), {}, as_completed(loop=client.loop)
+        waiting, finished = iter(trials), as_completed(loop=client.loop)
+        running: dict[Any, Trial] = {}
 
         def submit(count: int) -> None:
             batch = list(islice(waiting, count))
@@ -97,7 +98,7 @@ class Workers:
             client = Client(self._scheduler or self._local_cluster(), set_as_default=False)
             self._client = self._resources.enter_context(client)
             if not client.nthreads():
-                self._notify(f"Waiting for a worker: `dask worker {client.scheduler.address}`")
+                self._notify(f"Waiting for a worker: `dask worker {self._scheduler}`")
         return self._client
 
     def _local_cluster(self) -> Any:

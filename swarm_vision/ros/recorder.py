@@ -39,7 +39,11 @@ class Recorder(Node):  # type: ignore[misc]
             batch.append((sent, topics.CLOCK, data))
         batch.sort(key=lambda message: message[0])
         for sent, name, data in batch:
-            self._bag.write(name, self._ticks[max(bisect_right(self._sent, sent) - 1, 0)], data)
+            if name.endswith("/neighbours"):  # sent after the command, so often after the next tick
+                logged = messages.nanoseconds(messages.decode_stamp(data))
+            else:
+                logged = self._ticks[max(bisect_right(self._sent, sent) - 1, 0)]
+            self._bag.write(name, logged, data)
         return len(batch)
 
 

@@ -71,3 +71,11 @@ def test_strengths_are_dimensionless():
 def test_omniscient_is_refused_on_robots():
     with pytest.raises(InputError, match="world=paper"):
         simulate(load_scenario(controller="optic_flow", optic_flow={"model": "omniscient"}))
+
+
+def test_creates_school_by_laser_and_the_law_does_the_aligning():
+    def order(**law):
+        scenario = load_scenario(controller="optic_flow", arena="open", optic_flow=law)
+        return simulate(scenario).summary["polarization"]
+
+    assert order() > 0.8 > order(k_align=0)

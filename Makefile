@@ -33,7 +33,7 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: install
+bench: $(VENV)/.dev
 	$(BIN)/python -m swarm_vision.gazebo.install
 	$(BIN)/pip install --quiet 'ir-sim==2.12.*'
 	$(BIN)/python -m benchmarks $(BENCH_FLAGS)

@@ -10,6 +10,7 @@ NAME = "swarm_vision"
 def shared_data():
     yield "share/ament_index/resource_index/packages", [f"resource/{NAME}"]
     yield f"share/{NAME}", ["package.xml"]
+    yield f"lib/{NAME}", ["resource/robot", "resource/monitor"]
     for top in ("launch", "config", "worlds", "urdf"):
         for path in sorted(Path(top).rglob("*")):
             if path.is_file() and "__pycache__" not in path.parts:
@@ -29,7 +30,7 @@ ANALYSIS = [
     "rosbags>=0.10",
     "zstandard>=0.22",
 ]
-SIM = ["numba>=0.59", "protobuf>=4.25", "psutil>=5.9", "xacro>=2", *CAMERA, *ANALYSIS]
+SIM = ["numba>=0.59", "protobuf>=4.25", "xacro>=2", *CAMERA, *ANALYSIS]
 SWEEP = ["dask[distributed]>=2024.8", *SIM]
 # Real ROS 2 Kilted, built by a third party. It would shadow a sourced installation's rclpy.
 ROS = [
@@ -42,11 +43,11 @@ ROS = [
     "ros-visualization-msgs==5.5.1",
 ]
 DEV = [
-    "build",
     "catkin_pkg",
     "hypothesis",
     "import-linter",
     "mypy",
+    "psutil",
     "pytest",
     "pytest-timeout",
     "ruff",

@@ -24,7 +24,7 @@ _NODES = ("robot", "monitor")  # these pass --ros-args on
 _EXTRA_OF = {
     **dict.fromkeys(("rclpy", "sensor_msgs", "geometry_msgs", "nav_msgs"), "ros"),
     **dict.fromkeys(("dask", "distributed"), "all"),
-    **dict.fromkeys(("numba", "xacro", "psutil", "google"), "sim"),
+    **dict.fromkeys(("numba", "xacro", "google"), "sim"),
     **dict.fromkeys(("matplotlib", "pandas", "pyarrow", "rosbags", "PIL"), "analysis"),
     **dict.fromkeys(("jinja2", "lz4", "mcap", "zstandard"), "analysis"),
     "cv2": "camera",

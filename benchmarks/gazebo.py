@@ -1,6 +1,7 @@
 """Gazebo 11 with our 50 robots, room and laser: physics and 682-beam scans only.
 
 `rate` is robot-steps per second of gzserver's CPU time, which is what one core would give.
+Gazebo is stepped, so that every scan is made. Left to run freely it skips over half of them.
 """
 
 import json

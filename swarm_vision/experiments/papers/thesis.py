@@ -89,6 +89,9 @@ def _align_is_best(results: SweepResults, where: str) -> Claim:
         sample=ratio,
         criterion="above 1",
         holds=ratio.mean() > 1,
+        note=""
+        if ratio.mean() > 1
+        else "The aligning group splits, first at its crowded start, and seldom rejoins.",
     )
 
 

@@ -59,7 +59,7 @@ def arguments() -> dict[str, tuple[str, str]]:
     own_defaults = {
         "sim": "gz where it is installed, else builtin",
         "duration": "until Ctrl-C",
-        "pace": "realtime",
+        "pace": "realtime for the built-in simulator, else lockstep",
     }
     described = {}
     for name, key in _SCENARIO_KEYS.items():
@@ -89,9 +89,12 @@ def _scenario(values: Mapping[str, str]) -> Scenario:
     source = values["scenario"] or None
     chosen = load_scenario(source, overrides)
     longest = min(_UNTIL_STOPPED, MAX_TRACK_SAMPLES // (chosen.robots * chosen.rate))
-    defaults = {"duration": longest, "pace": "realtime"}
+    defaults: dict[str, Any] = {"duration": longest}
     if "sim" not in chosen.model_fields_set and chosen.arena.name != "torus":
         defaults["sim"] = default_sim()
+    # A Gazebo that is slower than real time would look to the robots like failing sensors.
+    if defaults.get("sim", chosen.sim) == "builtin":
+        defaults["pace"] = "realtime"
     unset = {key: value for key, value in defaults.items() if key not in chosen.model_fields_set}
     return load_scenario(source, overrides | unset)
 

@@ -39,7 +39,8 @@ def test_the_public_arguments_are_there():
 
 def test_by_default_it_runs_in_real_time_until_stopped_and_leaves_no_folder(prepare):
     launch, scenario = prepare()
-    assert (scenario.sim, scenario.pace) == (default_sim(), "realtime")
+    assert scenario.sim == default_sim()
+    assert scenario.pace == ("realtime" if scenario.sim == "builtin" else "lockstep")
     assert scenario.duration > 24 * 3600
     assert launch.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
     assert [launch.members[0].name, launch.members[-1].name] == ["simulator", "monitor"]

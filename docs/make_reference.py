@@ -19,6 +19,7 @@ from swarm_vision.ros.monitor_params import MonitorParams
 from swarm_vision.ros.parameters import NodeParams
 from swarm_vision.ros.plan import MAX_ROS_ROBOTS
 from swarm_vision.sim.ideal_options import MAX_AGENTS
+from swarm_vision.sim.paper.options import MAX_STEPS
 
 PAGE = Path(__file__).with_name("reference.md")
 
@@ -74,10 +75,11 @@ def layer_defaults() -> str:
 def stated_limits() -> str:
     rows = (
         ("Robots in a scenario", limits.MAX_ROBOTS),
-        ("Robots with the `ideal` sensor, or in a paper's 2D world", MAX_AGENTS),
+        ("Robots with the `ideal` sensor, or in a paper's world", MAX_AGENTS),
         ("Robots as ROS nodes in one simulation", MAX_ROS_ROBOTS),
         ("Robots in Gazebo", MAX_GAZEBO_ROBOTS),
         ("Poses in a run (robots × steps)", limits.MAX_TRACK_SAMPLES),
+        ("Steps in a paper's 2D world", MAX_STEPS),
         ("Beams in a scan", limits.MAX_BEAMS),
         ("Pixels in an image", limits.MAX_IMAGE_PIXELS),
         ("Trials in a sweep", MAX_TRIALS),

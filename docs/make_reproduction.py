@@ -1,6 +1,6 @@
 """Writes docs/reproduction.md and its figures from the output of `swarm-vision reproduce`.
 
-python docs/make_reproduction.py FULL_RUN [QUICK_RUN]
+python docs/make_reproduction.py FULL_RUN [QUICK_RUN...]
 """
 
 import json
@@ -22,7 +22,7 @@ same code that steers the robots, and checks its claims.
 
 ```sh
 swarm-vision reproduce --quick           # the headline claims, from few seeds
-swarm-vision reproduce --out papers      # this page
+swarm-vision reproduce --out papers      # every claim, at full size
 swarm-vision reproduce castro lch_view   # one paper, and one experiment
 ```
 
@@ -34,7 +34,7 @@ is still 0. For a paper's own number of trials, copy the sweep file, raise `seed
 
 Below, {held} of {total} claims hold. "Ours" is a mean or median over n trials, with their standard
 deviation. The papers give few tolerances, so the criteria are ours. This page is written by
-`python docs/make_reproduction.py papers`.
+`python docs/make_reproduction.py papers`; each section says if it comes from a smaller run.
 """
 
 MODELS = {

@@ -1,7 +1,7 @@
 """The interface of a flocking law."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import prod
 from typing import Any, ClassVar
@@ -86,3 +86,12 @@ class Controller(ABC):
     def series(self) -> Mapping[str, Floats]:
         """Named per-robot numbers about the last step; a run stores their means over robots."""
         return {}
+
+
+def mean_series(laws: Iterable[Controller]) -> dict[str, float]:
+    """The means, over the robots of all `laws`, of what those laws report."""
+    parts: dict[str, list[Floats]] = {}
+    for law in laws:
+        for name, values in law.series().items():
+            parts.setdefault(name, []).append(values)
+    return {name: float(np.concatenate(values).mean()) for name, values in parts.items()}

@@ -10,7 +10,7 @@ from time import perf_counter
 import numpy as np
 
 from swarm_vision.arrays import Floats
-from swarm_vision.control.base import Command
+from swarm_vision.control.base import Command, mean_series
 from swarm_vision.control.pilot import Pilot
 from swarm_vision.errors import InputError
 from swarm_vision.perception.percept import Odometry
@@ -59,14 +59,6 @@ class Swarm:
             speed[rows], turn[rows] = command.speed, command.turn
         return Frame(world, reading, self.pilots, Command(speed, turn))
 
-    def series(self) -> dict[str, float]:
-        """The means over robots of what their laws report."""
-        parts: dict[str, list[Floats]] = {}
-        for _, pilot in self.pilots:
-            for name, values in pilot.law.series().items():
-                parts.setdefault(name, []).append(values)
-        return {name: float(np.concatenate(values).mean()) for name, values in parts.items()}
-
 
 def simulate(
     scenario: Scenario,
@@ -92,7 +84,7 @@ def simulate(
         while frames <= steps:
             times[frames], poses[frames] = world.time, world.poses
             frame = swarm.decide()
-            for name, value in swarm.series().items():
+            for name, value in mean_series(pilot.law for _, pilot in swarm.pilots).items():
                 if name not in extra:
                     extra[name] = np.full(steps + 1, np.nan)
                 extra[name][frames] = value

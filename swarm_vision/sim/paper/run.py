@@ -14,7 +14,7 @@ from swarm_vision.analysis import metrics
 from swarm_vision.analysis.summary import summarize
 from swarm_vision.analysis.tracks import Tracks
 from swarm_vision.arrays import Floats
-from swarm_vision.control.base import Context, Controller, RobotRandom
+from swarm_vision.control.base import Context, Controller, RobotRandom, mean_series
 from swarm_vision.control.registry import controller_class
 from swarm_vision.errors import InputError, RunError
 from swarm_vision.sim.ideal_eye import IdealEye
@@ -72,12 +72,7 @@ class PaperWorld:
             raise RunError(f"the controller of agent {agent} gave NaN or infinity")
 
     def series(self) -> dict[str, float]:
-        """The means over agents of what their laws report."""
-        parts: dict[str, list[Floats]] = {}
-        for _, _, law in self._groups:
-            for name, values in law.series().items():
-                parts.setdefault(name, []).append(values)
-        return {name: float(np.concatenate(values).mean()) for name, values in parts.items()}
+        return mean_series(law for _, _, law in self._groups)
 
 
 def _recorded_steps(scenario: Scenario) -> list[int]:

@@ -63,7 +63,9 @@ def installed(tmp_path_factory):
     install = ["pip", "install", "--quiet", "--no-compile", "--target", site, source]
     subprocess.run([sys.executable, "-m", *install], check=True)
     paths = os.pathsep.join(filter(None, [str(site), os.environ.get("PYTHONPATH")]))
-    return {"cwd": source, "env": {**os.environ, "PYTHONPATH": paths}, "site": site}
+    work = tmp_path_factory.mktemp("work")  # away from the source, which Python would find first
+    (source / "gain.yaml").rename(work / "gain.yaml")
+    return {"cwd": work, "env": {**os.environ, "PYTHONPATH": paths}, "site": site}
 
 
 def run(command, installed, **changes):

@@ -62,8 +62,9 @@ FIGURES = {
 def section(paper: str, claims: list[dict], source: dict[str, Path], full: Path) -> str:
     experiments = paper_module(paper).PAPER.experiments
     model = MODELS[paper]
+    rows = [row for name in experiments for row in claims if row["experiment"] == name]
     lines = [
-        markdown([row for name in experiments for row in claims if row["experiment"] == name]),
+        (markdown(rows) or f"## {paper_module(paper).PAPER.citation}").rstrip() + "\n",
         f"[`{model}`](models/{model}.md) gives our reading of the paper, and why any claim fails.",
     ]
     checked = [name for name, check in experiments.items() if check]

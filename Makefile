@@ -25,7 +25,7 @@ gazebo: install
 
 test: lint
 	$(BIN)/python -m swarm_vision.gazebo.install
-	$(BIN)/python -m pytest -p pytest_timeout $(PYTEST_FLAGS)
+	$(BIN)/python -m pytest -p pytest_timeout -p xdist.plugin -n 2 --dist loadfile $(PYTEST_FLAGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

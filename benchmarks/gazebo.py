@@ -17,7 +17,7 @@ ROBOTS = 50
 
 
 def measure(quick: bool = False) -> dict[str, float]:
-    steps = 30 if quick else 200
+    steps = 30 if quick else 100
     with open_classic(load_scenario(sim="classic", robots=ROBOTS)) as link:
         server = next(p for p in psutil.Process().children() if p.name().startswith("gzserver"))
         link.drive(np.tile((0.05, 0.5), (ROBOTS, 1)))

@@ -28,7 +28,7 @@ def _seconds(workers: int, seeds: int, duration: float) -> float:
 
 def measure(quick: bool = False) -> dict[str, float]:
     """Trials of the default scenario. `start` is the time of a sweep with next to no work."""
-    trials = 8 if quick else 100
+    trials = 8 if quick else 40
     _seconds(1, 1, 0.2)  # fills the compiler's cache
     start_one, start_two = (_seconds(workers, 2, 0.2) for workers in (1, 2))
     one, two = (_seconds(workers, trials, 120) for workers in (1, 2))

@@ -38,7 +38,7 @@ def test_the_installed_wheel_runs_the_demo(tmp_path):
         shutil.copytree(
             ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__")
         )
-    for file in ("setup.py", "setup.cfg", "package.xml", "LICENSE", "README.md"):
+    for file in ("setup.py", "setup.cfg", "pyproject.toml", "package.xml", "LICENSE"):
         shutil.copy(ROOT / file, source)
     pip = sys.executable, "-m", "pip"
     run(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, source)

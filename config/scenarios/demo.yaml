@@ -3,4 +3,4 @@ version: 1
 robots: 12
 controller: visual_vicsek
 arena: room
-duration: 60
+duration: 90

@@ -70,7 +70,7 @@ def test_a_live_robot(robot, graph, spawn, cli):
     base = robot(armed=False, timeout=60, hazards="ignored", tick=0.1)
     base.scene.neighbours = [(0.25, 1.0)]
     deaf = graph.add(type(graph.node)("mapper", context=graph.context))
-    deaf.create_subscription(LaserScan, "/robot_0/scan", print, 10)  # reliable
+    deaf.create_subscription(LaserScan, "/robot_0/scan", lambda _: None, 10)  # reliable
     listener = (
         "import rclpy, geometry_msgs.msg as m; rclpy.init(); n = rclpy.create_node('base'); "
         "n.create_subscription(m.TwistStamped, '/robot_0/cmd_vel', print, 1); rclpy.spin(n)"

@@ -171,6 +171,8 @@ def load_scenario(
     `load_scenario(robots=20, arena="open")`, `load_scenario("mixed", {"visual_vicsek.eta": 0.1})`.
     """
     data = {} if source is None else read_yaml(scenario_path(source))
+    if source is not None and not data:
+        raise InputError(f"scenario '{source}' is empty; for the defaults, name no scenario")
     return validate(Scenario, assign(assign(data, overrides or {}, Scenario), keys, Scenario))
 
 

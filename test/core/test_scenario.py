@@ -51,6 +51,7 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for 
         ("robots: 3\nrobots: 4", "line 2.*'robots' is given twice"),
         ("arena:\n\tname: ring", "line 2.*spaces, not tabs"),
         ("version: 2", "newer format"),
+        ("", "is empty"),
         ("- 1", "must hold `key: value` lines"),
         ("lidar: 3", "this is a group"),
         ("groups: [{robots: 2, controler: lch}]", "groups.0 .*did you mean 'controller'"),

@@ -21,7 +21,7 @@ INTRODUCTION = """\
 same code that steers the robots, and checks its claims.
 
 ```sh
-swarm-vision reproduce --quick           # the headline claims, from few seeds
+swarm-vision reproduce --quick           # the headline claims, from few seeds: 4 min on two cores
 swarm-vision reproduce --out papers      # every claim, at full size
 swarm-vision reproduce castro lch_view   # one paper, and one experiment
 ```
@@ -65,7 +65,7 @@ def section(paper: str, claims: list[dict], source: dict[str, Path], full: Path)
     rows = [row for name in experiments for row in claims if row["experiment"] == name]
     lines = [
         (markdown(rows) or f"## {paper_module(paper).PAPER.citation}").rstrip() + "\n",
-        f"[`{model}`](models/{model}.md) gives our reading of the paper, and why any claim fails.",
+        f"[`{model}`](models/{model}.md) gives our reading, and the causes of failure that we know.",
     ]
     checked = [name for name, check in experiments.items() if check]
     remarks = {

@@ -65,7 +65,7 @@ def section(paper: str, claims: list[dict], source: dict[str, Path], full: Path)
     rows = [row for name in experiments for row in claims if row["experiment"] == name]
     lines = [
         (markdown(rows) or f"## {paper_module(paper).PAPER.citation}").rstrip() + "\n",
-        f"[`{model}`](models/{model}.md) gives our reading, and the causes of failure that we know.",
+        f"[`{model}`](models/{model}.md) gives our reading, and the known causes of failure.",
     ]
     checked = [name for name, check in experiments.items() if check]
     remarks = {

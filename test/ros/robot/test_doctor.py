@@ -73,7 +73,8 @@ def test_a_live_robot(robot, graph, spawn, cli):
     deaf.create_subscription(LaserScan, "/robot_0/scan", lambda _: None, 10)  # reliable
     listener = (
         "import rclpy, geometry_msgs.msg as m; rclpy.init(); n = rclpy.create_node('base'); "
-        "n.create_subscription(m.TwistStamped, '/robot_0/cmd_vel', print, 1); rclpy.spin(n)"
+        "n.create_subscription(m.TwistStamped, '/robot_0/cmd_vel', lambda _: None, 1); "
+        "rclpy.spin(n)"
     )
     spawn("-c", listener, stderr=subprocess.DEVNULL)
     graph.until(lambda: len(graph.node.get_subscriptions_info_by_topic("/robot_0/cmd_vel")) == 2)

@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any, Optional
 import numpy as np
 from pydantic import create_model
 
-from swarm_vision.arrays import Floats, clamp
+from swarm_vision.arrays import Floats, clamp, f64, least
 from swarm_vision.control.base import Command
 from swarm_vision.params import Params, param, validate
 from swarm_vision.perception.percept import Obstacles, Percept
@@ -69,36 +69,44 @@ def steer(gains: Gains, percept: Percept, law: Command) -> Command:
     """The law's command with the robot layer added."""
     if not gains.enabled:
         return law
-    distance, count = percept.range, percept.count()
-    each = 1 / np.maximum(count, 1)
-    turn = law.turn + gains.search * np.maximum(1 - count / gains.company, 0)
+    zero, one = f64(0), f64(1)
+    distance, count = percept.range, percept.count().astype(np.float64)
+    each = one / np.maximum(count, one)
+    turn = law.turn + f64(gains.search) * np.maximum(one - count / f64(gains.company), zero)
     speed = law.speed
     if gains.cohesion:
-        turn += gains.cohesion * each * percept.sum(distance * percept.sin)
+        turn += f64(gains.cohesion) * each * percept.sum(distance * percept.sin)
     if gains.spacing:
-        crowding = np.maximum(1 - distance / gains.spacing_range, 0) * (1 + percept.cos)
-        turn -= gains.spacing / 2 * percept.sum(np.copysign(crowding, percept.sin))
+        crowding = np.maximum(one - distance / f64(gains.spacing_range), zero) * (one + percept.cos)
+        turn -= f64(gains.spacing / 2) * percept.sum(np.copysign(crowding, percept.sin))
     if gains.wall:
-        turn += gains.wall * _from_walls(percept.obstacles, gains.wall_range)
+        turn += f64(gains.wall) * _from_walls(percept.obstacles, gains.wall_range)
     if gains.pace:
         # Half of the range is taken off: a view that misses the rear sees most groups as ahead.
-        ahead = each * percept.sum(distance * (percept.cos - 0.5))
-        speed = speed * clamp(1 + gains.pace * ahead, 0.5, 1.5)
-    return Command(speed, clamp(turn, -gains.max_turn, gains.max_turn))
+        ahead = each * percept.sum(distance * (percept.cos - f64(0.5)))
+        speed = speed * clamp(one + f64(gains.pace) * ahead, f64(0.5), f64(1.5))
+    return Command(speed, clamp(turn, f64(-gains.max_turn), f64(gains.max_turn)))
 
 
-def _from_walls(obstacles: Obstacles, reach: float) -> Floats | float:
+def _from_walls(obstacles: Obstacles, reach: float) -> Floats:
     """A turn of up to ±1 away from the surfaces within `reach` that we are heading into."""
-    if obstacles.distance.shape[1] < 3 or obstacles.distance.min() >= reach:
-        return 0.0
-    distance = np.minimum(obstacles.distance, 10 * reach)
-    x, y = distance * obstacles.cos, distance * obstacles.sin
+    robots, sectors = obstacles.distance.shape
+    zero, tiny = f64(0), f64(1e-9)
+    if sectors < 3 or least(obstacles.distance) >= reach:
+        return zero
+    # The robots' sectors are laid end to end, which NumPy runs fastest. What is worked out across
+    # a joint is dropped below.
+    distance = np.minimum(obstacles.distance.ravel(), f64(10 * reach))
+    x, y = distance * obstacles.cos.ravel(), distance * obstacles.sin.ravel()
     # Sectors run counter-clockwise, so a surface's normal toward us is its tangent turned left.
-    normal_x, normal_y = y[:, :-2] - y[:, 2:], x[:, 2:] - x[:, :-2]
-    length = np.sqrt(normal_x * normal_x + normal_y * normal_y) + 1e-9
-    nearness = np.maximum(1 - distance[:, 1:-1] / reach, 0) * (length < 0.6 * distance[:, 1:-1])
+    normal_x, normal_y, distance = y[:-2] - y[2:], x[2:] - x[:-2], distance[1:-1]
+    length = np.sqrt(normal_x * normal_x + normal_y * normal_y) + tiny
+    nearness = np.maximum(f64(1) - distance / f64(reach), zero)
+    np.putmask(nearness, length >= f64(0.6) * distance, zero)
     weight = nearness / length
-    inward_x, inward_y = (weight * normal_x).sum(1), (weight * normal_y).sum(1)
-    size = np.hypot(inward_x, inward_y) + 1e-9
-    against = np.maximum(-inward_x / size, 0)
-    return np.copysign(nearness.max(1) * against, inward_y)
+    table = np.empty((3, robots * sectors))
+    table[0, :-2], table[1, :-2], table[2, :-2] = weight * normal_x, weight * normal_y, nearness
+    table = table.reshape(3, robots, sectors)[:, :, :-2]
+    inward = np.add.reduce(table[:2], 2)
+    against = np.maximum(-inward[0] / (np.hypot(inward[0], inward[1]) + tiny), zero)
+    return np.copysign(np.maximum.reduce(table[2], 1) * against, inward[1])

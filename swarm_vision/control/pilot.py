@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, wrap
+from swarm_vision.arrays import Floats, f64, wrap
 from swarm_vision.control.base import Command, Context, RobotRandom
 from swarm_vision.control.config import RobotConfig
 from swarm_vision.control.layer import steer
@@ -15,8 +15,8 @@ from swarm_vision.hardware import HOKUYO
 from swarm_vision.perception.percept import Blobs, Odometry, Percept
 from swarm_vision.perception.tracker import Tracker
 
-_LEAST_DT = 1e-3
-_YAW_GRID = 2.0**20
+_LEAST_DT = f64(1e-3)
+_YAW_GRID = f64(2.0**20)
 
 
 class Pilot:
@@ -63,14 +63,15 @@ class Pilot:
             percept.obstacles = guard.obstacles
         law = self.law.step(percept)
         shapes = np.shape(law.speed), np.shape(law.turn)
-        if shapes != ((self.robots,),) * 2 or not np.isfinite(law.speed + law.turn).all():
+        right = shapes == ((self.robots,),) * 2
+        if not right or np.count_nonzero(np.isfinite(law.speed + law.turn)) < self.robots:
             raise RunError(
                 f"controller {self.config.controller!r} must give one finite speed and turn per "
                 f"robot, but gave NaN, infinity or a wrong shape ({shapes[0]}, {shapes[1]})"
             )
         wanted = steer(self._gains, percept, law)
         # After a long wait the robot is at rest, so the limits on acceleration must not widen.
-        dt = np.minimum(percept.dt, 0.5)
+        dt = np.minimum(percept.dt, f64(0.5))
         return self._safety(wanted, percept if guard is None else guard, dt)
 
     def observe(self, blobs: Blobs, stamp: Floats, odometry: Odometry | None = None) -> None:

@@ -13,18 +13,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Bools, Floats, Ints, wrap
+from swarm_vision.arrays import TAU, Bools, Floats, Ints, f32, f64, intp, wrap
 from swarm_vision.params import Params, param
 from swarm_vision.perception.percept import Blobs, Obstacles
 from swarm_vision.perception.scan import ERROR_CODE_LIMIT, ScanGeometry
 
-_FAR = np.float32(1e4)  # stands for no return; zero stands for the edge of the view
+_FAR = f32(1e4)  # stands for no return; zero stands for the edge of the view
 _SECTOR = np.radians(5.6)
 # Where across a disc its ranges are read. Below eight, NumPy adds in one order for any batch.
 _SAMPLES = np.array([0.06, 0.2, 0.35, 0.5, 0.65, 0.8, 0.94], np.float32)[:, None]
 _CENTRED = _SAMPLES - np.float32(0.5)
-_SPREAD = float((_CENTRED**2).sum())
-_MEAN = np.float32(1 / len(_SAMPLES))
+_SPREAD = f32(float((_CENTRED**2).sum()))
+_SIDES = np.array([1, -1])
+_sum = np.add.reduce
 
 
 class LaserParams(Params):
@@ -102,6 +103,7 @@ class LaserSegmenter:
         closest = max(geometry.range_min, ERROR_CODE_LIMIT)
         self._least = np.maximum(own_body, closest).astype(np.float32)
         self._blind_zone = own_body < closest
+        self._gap = np.arange(1, params.max_gap + 1)[:, None]
 
         self._sectors = np.arange(0, beams, max(round(_SECTOR / self._step), 1))
         self._sector_angles = wrap(
@@ -115,24 +117,21 @@ class LaserSegmenter:
         scans = self._clean(ranges)
         flat = scans.ravel()
         bright = self._bright(intensities)
-        starts = self._segment_starts(flat, bright)
-        lengths = np.append(starts[1:], flat.size) - starts
-        first = flat[starts]
-        real = (first > 0) & (first < _FAR)
-        discs = self._find_discs(flat, starts[real], lengths[real], bright)
-        blobs = self._blobs(len(scans), *discs)
+        cuts = self._cuts(flat, bright)
+        starts, stops = cuts[:-1], cuts[1:]
+        lengths, first = stops - starts, flat[starts]
+        tried = ((first > f32(0)) & (first < _FAR) & (lengths >= intp(3))).nonzero()[0]
+        start, beams, distance, hidden = self._find_discs(
+            flat, starts[tried], lengths[tried], bright
+        )
 
         # Slivers of robots must not pass for walls, so small things count only when near.
-        small = lengths * first < 2.4 * self.radius / self._step
-        clutter = small & (first > self.params.clutter_range)
-        np.copyto(flat, _FAR, where=np.repeat(clutter, lengths))
-        start, beams = discs[:2]
-        before = np.cumsum(beams) - beams
-        flat[np.arange(beams.sum()) + np.repeat(start - before, beams)] = _FAR
-        blobs.obstacles = self._obstacles(scans)
-        return blobs
+        small = lengths * first < f64(2.4 * self.radius / self._step)
+        clutter = (small & (first > f32(self.params.clutter_range))).nonzero()[0]
+        _erase(flat, (start, starts[clutter]), (start + beams, stops[clutter]))
+        return self._blobs(self._obstacles(scans), start, beams, distance, hidden)
 
-    def _padded(self, inner: Floats) -> Floats:
+    def _padded(self, inner: np.ndarray) -> np.ndarray:
         scans = np.zeros((len(inner), self._columns), inner.dtype)
         pad, beams = self._pad, self._beams
         scans[:, pad:-pad] = inner
@@ -147,18 +146,17 @@ class LaserSegmenter:
         if self._mounted or self._blind_zone[0]:
             # -Inf is something too close to measure, which matters where that is outside us.
             inner = np.where((inner == -np.inf) & self._blind_zone, self._least, inner)
-        valid = (inner >= self._least) & (inner < self.geometry.range_max)
         scans = self._padded(inner)
         flat = scans.ravel()
-        invalid = self._padded(~valid).ravel()  # type: ignore[arg-type]
+        least = self._least if self._mounted else f32(self._least[0])
+        valid = (inner >= least) & (inner < f32(self.geometry.range_max))
+        invalid = self._padded(~valid).ravel()
         np.copyto(flat, _FAR, where=invalid)
         changes = (invalid[1:] != invalid[:-1]).nonzero()[0]
         before, last = changes[::2], changes[1::2]
-        short = last - before <= self.params.max_gap
+        short = last - before <= intp(self.params.max_gap)
         before, last = before[short], last[short]
-        filling = np.maximum(flat[before], flat[last + 1])
-        for offset in range(1, self.params.max_gap + 1):
-            flat[np.minimum(before + offset, last)] = filling
+        flat[np.minimum(before + self._gap, last)] = np.maximum(flat[before], flat[1:][last])
         return scans
 
     def _bright(self, intensities: Floats | None) -> Bools | None:
@@ -172,93 +170,96 @@ class LaserSegmenter:
 
     def _jump(self, ranges: Floats) -> Floats:
         """The least change between neighbouring beams that noise and curvature do not explain."""
-        return ranges * (4.5 * self.params.noise + self._step) + 0.04
+        jump = ranges * f32(4.5 * self.params.noise + self._step)
+        jump += f32(0.04)
+        return jump
 
-    def _segment_starts(self, flat: Floats, bright: Bools | None) -> Ints:
-        cut = np.empty(flat.size, bool)
-        cut[0] = True
-        np.greater(np.abs(flat[1:] - flat[:-1]), self._jump(flat[1:]), out=cut[1:])
+    def _cuts(self, flat: Floats, bright: Bools | None) -> Ints:
+        """Where each segment starts, and where the last one stops."""
+        cut = np.empty(flat.size + 1, bool)
+        cut[0] = cut[-1] = True
+        change = flat[1:] - flat[:-1]
+        np.greater(np.abs(change, change), self._jump(flat[1:]), cut[1:-1])
         if bright is not None:
-            cut[1:] |= bright[1:] != bright[:-1]
+            cut[1:-1] |= bright[1:] != bright[:-1]
         return cut.nonzero()[0]
 
     def _find_discs(
         self, flat: Floats, starts: Ints, lengths: Ints, bright: Bools | None
     ) -> tuple[Ints, Ints, Floats, Floats]:
         """Start, beams, distance and hidden angle of every neighbour, in the order of the beams."""
-        enough = lengths >= 3
-        starts, lengths = starts[enough], lengths[enough]
-        ends = starts + lengths - 1
-        first, last = flat[starts], flat[ends]
+        outside = starts - intp(1)
+        ends = outside + lengths
+        before, first, last, after = flat[outside], flat[starts], flat[ends], flat[1:][ends]
         # An end at the limit of range is where the laser gave out, not where the surface did.
-        horizon = self.geometry.range_max * (1 - 4 * self.params.noise)
-        low = (flat[starts - 1] > first) & (first < horizon)
-        high = (flat[ends + 1] > last) & (last < horizon)
+        horizon = f32(self.geometry.range_max * (1 - 4 * self.params.noise))
+        low, high = np.minimum(before, horizon) > first, np.minimum(after, horizon) > last
         if bright is not None:
-            low |= bright[starts] & (flat[starts - 1] > first - self._jump(first))
-            high |= bright[starts] & (flat[ends + 1] > last - self._jump(last))
+            low |= bright[starts] & (before > first - self._jump(first))
+            high |= bright[starts] & (after > last - self._jump(last))
 
         # One disc from each segment's free end; from both if it may hold more than one.
-        long = lengths * np.maximum(first, last) > (2.1 * self.radius / self._step)
+        long = lengths * np.maximum(first, last) > f64(2.1 * self.radius / self._step)
         from_low, from_high = low.nonzero()[0], (high & (long | ~low)).nonzero()[0]
         segment = np.concatenate((from_low, from_high))
-        forward = np.arange(len(segment)) < len(from_low)
-        both = (low & high)[segment]
-        discs = self._lay(flat, starts[segment], lengths[segment], forward, both)
-        keep = discs.fits
-        if bright is not None:
-            keep = self._by_intensity(discs, bright)
-        order = keep.nonzero()[0]
-        order = order[np.argsort(discs.start[order], kind="stable")]
+        edge = np.concatenate((starts[from_low], ends[from_high]))
+        side = _SIDES.repeat((len(from_low), len(from_high)))
+        discs = self._lay(flat, edge, side, lengths[segment], (low & high)[segment])
+        order = (discs.fits if bright is None else self._by_intensity(discs, bright)).nonzero()[0]
+        order = order[discs.start[order].argsort(kind="stable")]
         found = (discs.start[order], discs.beams[order], discs.distance[order], discs.hidden[order])
-        shared = (segment[order[1:]] == segment[order[:-1]]).nonzero()[0]
+        segment = segment[order]
+        shared = (segment[1:] == segment[:-1]).nonzero()[0]
         return self._share(flat, shared, *found) if len(shared) else found
 
-    def _lay(
-        self, flat: Floats, starts: Ints, lengths: Ints, forward: Bools, both_free: Bools
-    ) -> _Discs:
-        """Lay a disc against the first (`forward`) or the last beam of each stretch."""
-        radius, step, params = self.radius, self._step, self.params
-        side = forward * 2 - 1
-        edge = starts + (lengths - 1) * ~forward
-        grazing = flat[edge + side].astype(np.float64)
+    def _lay(self, flat: Floats, edge: Ints, side: Ints, lengths: Ints, both_free: Bools) -> _Discs:
+        """Lay a disc against the `edge` of each stretch, which lies to that `side` (±1) of it."""
+        radius, step, params = f64(self.radius), self._step, self.params
+        grazing, room = flat[edge + side].astype(np.float64), lengths.astype(np.float64)
         # The second beam meets the disc a little in front of its outline.
-        grazing += np.minimum(np.sqrt(grazing * (2.5 * radius * step)), radius)
-        expected = np.arctan2(radius, grazing) * (2 / step)
-        slack = expected * params.size_tolerance + 1.5
-        peeled = lengths > expected + slack
-        beams = np.where(peeled, np.rint(expected).astype(np.intp), lengths)
-        whole = np.where(both_free & ~peeled, beams, np.maximum(beams, expected))
+        grazing += np.minimum(np.sqrt(grazing * f64(2.5 * self.radius * step)), radius)
+        expected = np.arctan2(radius, grazing) * f64(2 / step)
+        slack = expected * f64(params.size_tolerance) + f64(1.5)
+        peeled = room > expected + slack
+        shown = np.where(peeled, np.rint(expected), room)
+        whole = np.where(both_free & ~peeled, shown, np.maximum(shown, expected))
+        distance, disc_error, line_error = self._fit(flat, edge, side, shown, whole)
 
-        offsets = (_SAMPLES * beams.astype(np.float32)).astype(np.intp)
-        measured = flat[edge + offsets * side]
-        half = (whole * (step / 2)).astype(np.float32)
-        off_axis = offsets.astype(np.float32) * np.float32(step) - (half - np.float32(step / 2))
-        across = np.sin(off_axis) / np.sin(half)
-        depth = np.float32(radius) * np.sqrt(np.abs(1 - across * across))
-        to_centre = (measured + depth) / np.cos(off_axis)
-        mean = to_centre.sum(0) * _MEAN
-        disc_error = np.square(to_centre - mean).sum(0)
-        level = measured - measured.sum(0) * _MEAN
-        line_error = np.square(level).sum(0) - np.square((level * _CENTRED).sum(0)) / _SPREAD
-
-        distance = mean.astype(np.float64)
-        variance = np.square(params.noise * np.maximum(distance, 1))
-        full = np.arcsin(radius / np.maximum(distance, radius)) * (2 / step)
-        missing = full - beams
-        occluded = ~(both_free | peeled) & (missing > 1)
+        variance = np.square(f64(params.noise) * np.maximum(distance, f64(1)))
+        full = np.arcsin(radius / np.maximum(distance, radius)) * f64(2 / step)
+        missing = full - shown
+        occluded = ~(both_free | peeled) & (missing > f64(1))
         sized = np.where(
             occluded,
-            beams >= np.maximum(full * params.min_visible, 4),
+            shown >= np.maximum(full * f64(params.min_visible), f64(4)),
             np.abs(missing) <= slack,
         )
         # A whole outline of the right size is good evidence by itself. Anything less must also
         # be plainly rounder than a straight line, which is what a piece of wall is.
-        benefit = np.where(peeled, -4, 13 * both_free)
-        round_enough = disc_error < 20 * variance + 7 * params.shape_tolerance**2
+        benefit = np.where(peeled, f64(-4), np.where(both_free, f64(13), f64(0)))
+        round_enough = disc_error < f64(20) * variance + f64(7 * params.shape_tolerance**2)
         fits = sized & round_enough & (disc_error < line_error + benefit * variance)
-        start = np.where(forward, edge, edge - beams + 1)
-        return _Discs(start, beams, distance, occluded * missing * side * step, fits, sized, peeled)
+        beams = shown.astype(np.intp)
+        start = np.minimum(edge, edge + (beams - intp(1)) * side)
+        hidden = np.where(occluded, missing, f64(0)) * side.astype(np.float64) * f64(step)
+        return _Discs(start, beams, distance, hidden, fits, sized, peeled)
+
+    def _fit(self, flat: Floats, edge: Ints, side: Ints, shown: Floats, whole: Floats) -> Floats:
+        """Three rows: the distance of a disc `whole` beams wide, of which `shown` are seen from
+        `edge` on; and the squared errors of the ranges about that disc, and about a line."""
+        offsets = np.trunc(_SAMPLES * shown.astype(np.float32))
+        measured = flat[edge + offsets.astype(np.intp) * side]
+        half = (whole * f64(self._step / 2)).astype(np.float32)
+        off_axis = offsets * f32(self._step) - (half - f32(self._step / 2))
+        across = np.sin(off_axis) / np.sin(half)
+        depth = f32(self.radius) * np.sqrt(np.abs(f32(1) - across * across))
+        # The distance to the centre that each beam implies, and the ranges themselves.
+        both = np.array(((measured + depth) / np.cos(off_axis), measured))
+        means = _sum(both, 1) * f32(1 / len(_SAMPLES))
+        both -= means[:, None]
+        errors = _sum(both * both, 1)
+        line_error = errors[1] - np.square(_sum(both[1] * _CENTRED)) / _SPREAD
+        return np.array((means[0], errors[0], line_error), np.float64)
 
     def _by_intensity(self, discs: _Discs, bright: Bools) -> Bools:
         """In a scan where a robot-shaped thing shines, robots are exactly the things that shine."""
@@ -303,8 +304,8 @@ class LaserSegmenter:
         """Peel discs off stretches that lie between two robots, for as long as they fit."""
         rounds = []
         while len(starts):
-            forward = np.ones(len(starts), bool)
-            discs = self._lay(flat, starts, lengths, forward, ~forward)
+            side = np.ones_like(starts)
+            discs = self._lay(flat, starts, side, lengths, np.zeros(len(starts), bool))
             parts = (discs.start, discs.beams, discs.distance, discs.hidden)
             rounds.append([values[discs.fits] for values in parts])
             more = discs.fits & (lengths - discs.beams >= 4)
@@ -312,24 +313,25 @@ class LaserSegmenter:
         return [np.concatenate(values) for values in zip(*rounds, strict=True)]
 
     def _blobs(
-        self, robots: int, start: Ints, beams: Ints, distance: Floats, hidden: Floats
+        self, obstacles: Obstacles, start: Ints, beams: Ints, distance: Floats, hidden: Floats
     ) -> Blobs:
-        owner, column = np.divmod(start, self._columns)
-        middle = column + (beams - 1) / 2
+        owner, column = np.divmod(start, intp(self._columns))
+        beams = beams.astype(np.float64)
+        middle = column.astype(np.float64) + (beams - f64(1)) * f64(0.5)
         if self._pad > 1:
             once = (middle >= self._pad) & (middle < self._pad + self._beams)
             owner, middle, beams = owner[once], middle[once], beams[once]
             distance, hidden = distance[once], hidden[once]
-        bearing, width = self._first_angle + middle * self._step, beams * self._step
+        bearing, width = f64(self._first_angle) + middle * f64(self._step), beams * f64(self._step)
         if self._mounted:
             whole = width + np.abs(hidden)
             centre, moved = self._from_centre(bearing + hidden / 2, distance)
             scale = 2 * np.arcsin(np.minimum(np.sin(whole / 2) * distance / moved, 1)) / whole
             width, hidden, distance = width * scale, hidden * scale, moved
             bearing = centre - hidden / 2
-        unknown = Obstacles.none(robots)
+        robots, partial = len(obstacles.distance), hidden != f64(0)
         return Blobs(
-            robots, owner, wrap(bearing), width, hidden != 0, distance, unknown, hidden=hidden
+            robots, owner, wrap(bearing), width, partial, distance, obstacles, hidden=hidden
         )
 
     def _from_centre(self, angle: Floats, distance: Floats) -> tuple[Floats, Floats]:
@@ -348,5 +350,18 @@ class LaserSegmenter:
             bearing, sin, cos = self._sector_rays.repeat(len(scans), 1)
             obstacles = Obstacles(bearing, distance)
             obstacles.sin, obstacles.cos = sin, cos
-        obstacles.distance[least == _FAR] = np.inf
+        np.putmask(obstacles.distance, least == _FAR, f64(np.inf))
         return obstacles
+
+
+def _erase(flat: Floats, starts: tuple[Ints, ...], stops: tuple[Ints, ...]) -> None:
+    """Make `_FAR` of stretches, which may overlap and come in any order."""
+    first, last = np.concatenate(starts), np.concatenate(stops)
+    first.sort(kind="stable")
+    last.sort(kind="stable")
+    ends = np.zeros(2 * len(first) + 2, np.intp)
+    ends[1:-1:2], ends[2::2], ends[-1] = first, last, flat.size
+    ends = np.maximum.accumulate(ends)
+    floor = np.zeros(len(ends) - 1, np.float32)
+    floor[1::2] = _FAR
+    np.maximum(flat, floor.repeat(ends[1:] - ends[:-1]), out=flat)

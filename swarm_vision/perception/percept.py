@@ -11,17 +11,13 @@ from functools import cached_property
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
+from swarm_vision.arrays import Bools, Floats, Ints, f64, intp
 
 
-@dataclass
-class Obstacles:
-    """The nearest return that is no neighbour, in each of S sectors, counter-clockwise."""
+class _Directions:
+    """Keeps the sine and cosine of `bearing`. A sensor that knows them already may assign them."""
 
     bearing: Floats
-    """(N, S)."""
-    distance: Floats
-    """(N, S), metres from the observer's centre; infinite where the sector is free."""
 
     @cached_property
     def sin(self) -> Floats:
@@ -31,13 +27,23 @@ class Obstacles:
     def cos(self) -> Floats:
         return np.cos(self.bearing)
 
+
+@dataclass
+class Obstacles(_Directions):
+    """The nearest return that is no neighbour, in each of S sectors, counter-clockwise."""
+
+    bearing: Floats
+    """(N, S)."""
+    distance: Floats
+    """(N, S), metres from the observer's centre; infinite where the sector is free."""
+
     @classmethod
     def none(cls, robots: int) -> Obstacles:
         return cls(np.zeros((robots, 1)), np.full((robots, 1), np.inf))
 
 
 @dataclass
-class Blobs:
+class Blobs(_Directions):
     """The angular intervals that are neighbours, in one scan or image of each robot."""
 
     robots: int
@@ -56,26 +62,16 @@ class Blobs:
     """The angle that completes a partial blob's outline, where the sensor can tell: positive if
     it lies counter-clockwise of the visible interval. See `completed`."""
 
-    @cached_property
-    def sin(self) -> Floats:
-        """Sine of the bearing. A sensor that knows it already may assign it."""
-        return np.sin(self.bearing)
-
-    @cached_property
-    def cos(self) -> Floats:
-        """Cosine of the bearing. A sensor that knows it already may assign it."""
-        return np.cos(self.bearing)
-
     def completed(self) -> tuple[Floats, Floats]:
         """Bearing and width of each neighbour's whole outline, hidden part included."""
         if self.hidden is None:
             return self.bearing, self.width
-        return self.bearing + self.hidden / 2, self.width + np.abs(self.hidden)
+        return self.bearing + self.hidden * f64(0.5), self.width + np.abs(self.hidden)
 
     def sum(self, values: Floats | Bools, where: Bools | None = None) -> Floats:
         """Each observer's sum of per-blob `values`, over the blobs in `where`."""
         if where is not None:
-            values = np.where(where, values, 0.0)
+            values = np.where(where, values, f64(0))
         return np.bincount(self.owner, values, self.robots).astype(np.float64, copy=False)
 
     def count(self, where: Bools | None = None) -> Ints:
@@ -84,11 +80,11 @@ class Blobs:
 
     def mean(self, values: Floats, where: Bools | None = None) -> Floats:
         """Each observer's mean of `values` over the blobs in `where`; zero if there are none."""
-        return self.sum(values, where) / np.maximum(self.count(where), 1)
+        return self.sum(values, where) / np.maximum(self.count(where), intp(1))
 
     def min(self, values: Floats) -> Floats:
         """Each observer's least value; infinite if it has no blobs."""
-        least = np.full(self.robots, np.inf)
+        least = f64(np.inf).repeat(self.robots)
         np.minimum.at(least, self.owner, values)
         return least
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints, wrap
+from swarm_vision.arrays import Bools, Floats, Ints, f64, intp, wrap
 from swarm_vision.params import Params, param
 from swarm_vision.perception.percept import Blobs, Percept
 
@@ -28,7 +28,7 @@ class TrackerParams(Params):
 
 
 def _sort_key(owner: Ints, bearing: Floats) -> Ints:
-    return (owner * 8 + 4) * _TICKS + (bearing * _TICKS).astype(np.intp)
+    return owner * intp(8 * _TICKS) + (bearing * f64(_TICKS)).astype(np.intp)
 
 
 class Tracker:
@@ -39,7 +39,7 @@ class Tracker:
     _angles: Floats
     _rates: Floats
     _partial: Bools
-    _age: Ints
+    _age: Floats
     _track: Ints
 
     def __init__(self, params: TrackerParams, robots: int) -> None:
@@ -64,17 +64,19 @@ class Tracker:
             if blobs.hidden is None:
                 # Without the whole outline, coming out of hiding looks like a sudden approach.
                 tracked &= blobs.partial == self._partial[match]
-            age = (self._age[match] + 1) * tracked
+            kept = tracked.astype(np.float64)
+            age = (self._age[match] + f64(1)) * kept
             # A young track averages all that it has seen; an old one forgets exponentially.
-            gain = np.maximum(1 / np.maximum(age, 1), elapsed / (elapsed + self.params.smoothing))
+            forgetting = elapsed / (elapsed + f64(self.params.smoothing))
+            gain = np.maximum(f64(1) / np.maximum(age, f64(1)), forgetting)
             rates = self._rates.take(match, 1)
-            rates = (rates + gain * (change / elapsed - rates)) * tracked
+            rates = (rates + gain * (change / elapsed - rates)) * kept
             # A neighbour in full view has one outline, whose flow has no step from hiding in it.
             rates[::2] = np.where(blobs.partial, rates[::2], rates[1::2])
             track = self._track[match]
         else:
             tracked, rates = np.zeros(len(owner), bool), np.zeros_like(angles)
-            age, track = np.zeros(len(owner), np.intp), np.zeros(len(owner), np.intp)
+            age, track = np.zeros(len(owner)), np.zeros(len(owner), np.intp)
         self._label_new(owner, track, tracked)
 
         key = _sort_key(owner, wrap(whole_bearing))
@@ -105,21 +107,22 @@ class Tracker:
 
     def _match(self, blobs: Blobs, bearing: Floats, elapsed: Floats) -> tuple[Ints, Bools]:
         """Each blob's best earlier blob, and whether it is one. `bearing` is in the old frame."""
-        count = self._count[blobs.owner]
-        first = (self._count.cumsum() - self._count)[blobs.owner]
-        place = self._key.searchsorted(_sort_key(blobs.owner, bearing)) - first
-        tried = first + (place + _AROUND) % np.maximum(count, 1)
-        sideways = wrap(bearing - self._angles[1].take(tried, mode="clip")) * blobs.range
+        owner, distance, earlier = blobs.owner, blobs.range, len(self._key)
+        count = self._count[owner]
+        first = np.add.accumulate(self._count)[owner] - count
+        place = self._key.searchsorted(_sort_key(owner, bearing)) - first
+        tried = first + (place + _AROUND) % np.maximum(count, intp(1))
+        sideways = wrap(bearing - self._angles[1].take(tried, mode="clip")) * distance
         # Range is the less certain of the two, and more so far away.
-        outward = (blobs.range - self._range.take(tried, mode="clip")) / (1 + 0.5 * blobs.range)
+        outward = (distance - self._range.take(tried, mode="clip")) / (f64(1) + f64(0.5) * distance)
         costs = sideways * sideways + outward * outward
-        best, blob = costs.argmin(0), np.arange(len(count))
-        match, cost = np.minimum(tried[best, blob], len(self._key) - 1), costs[best, blob]
-        gate = 0.1 + self.params.max_speed * elapsed
-        near = (cost < gate * gate) & (count > 0) & (elapsed <= self.params.max_gap)
+        best = costs.argmin(0) * intp(len(owner)) + np.arange(len(owner))
+        match, cost = np.minimum(tried.take(best), intp(earlier - 1)), costs.take(best)
+        gate = f64(0.1) + f64(self.params.max_speed) * elapsed
+        near = (cost < gate * gate) & (count > intp(0)) & (elapsed <= f64(self.params.max_gap))
         # When two blobs claim one track, the nearer has it.
-        least = np.full(len(self._key), np.inf)
-        np.minimum.at(least, match, np.where(near, cost, np.inf))
+        least = f64(np.inf).repeat(earlier)
+        np.minimum.at(least, match[near], cost[near])
         return match, near & (cost == least[match])
 
     def _label_new(self, owner: Ints, track: Ints, tracked: Bools) -> None:

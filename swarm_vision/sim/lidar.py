@@ -7,11 +7,11 @@ from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numba import njit
 
 from swarm_vision import hardware
 from swarm_vision.arrays import TAU, Bools, Floats, Ints
 from swarm_vision.sim.arena import Arena
+from swarm_vision.sim.ideal_geometry import atan2, compiled, inlined
 
 if TYPE_CHECKING:
     from swarm_vision.sim.scenario import Scenario
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 # Each beam takes 32 random bits: 12 choose a quantile of the noise, and 20 decide a dropout.
 _QUANTILES = np.array([NormalDist().inv_cdf((i + 0.5) / 4096) for i in range(4096)], np.float32)
 _DROPOUTS = np.array([np.nan, 0.006, 0.007, 0.019], np.float32)  # as seen in real scans
+_BLOCK = 1024  # beams that are worked on at a time, in the fastest cache
 
 
 class Lidar:
@@ -63,7 +64,7 @@ class Lidar:
             _degrade(ranges.ravel(), bits, params.noise, chance, reach, _QUANTILES)
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _cast(
     poses: Floats,
     mount: tuple[float, float, float, float],
@@ -81,6 +82,8 @@ def _cast(
     row, still = np.empty(rays.shape[1]), np.empty(rays.shape[1])
     xs, ys = poses[:, 0].copy(), poses[:, 1].copy()
     dx, dy = np.empty(len(poses)), np.empty(len(poses))
+    discs = np.empty((3, max(len(poses), len(circles)) + 1))  # x, y and radius
+    spans = np.empty((4, discs.shape[1]))
     for i in range(len(poses)):
         c, s = math.cos(poses[i, 2]), math.sin(poses[i, 2])
         x, y = xs[i] + c * mount[0] - s * mount[1], ys[i] + s * mount[0] + c * mount[1]
@@ -92,16 +95,22 @@ def _cast(
             a = (c * ax + s * ay, flip * (c * ay - s * ax))
             _draw_wall(row, a, (c * bx + s * by, flip * (c * by - s * bx)), layout, rays)
         for k in range(len(circles)):
-            ax, ay = circles[k, 0] - x, circles[k, 1] - y
-            _draw_disc(row, c * ax + s * ay, flip * (c * ay - s * ax), circles[k, 2], layout, rays)
+            discs[0, k], discs[1, k], discs[2, k] = (
+                circles[k, 0] - x,
+                circles[k, 1] - y,
+                circles[k, 2],
+            )
+        _draw_discs(row, discs, len(circles), (c, s, flip), layout, rays, spans)
         for b in range(on_robot.shape[1]):
             still[b] = row[b]
         _offsets(xs, x, period[0], dx)
         _offsets(ys, y, period[1], dy)
+        near = 0
         for j in range(len(poses)):
-            ax, ay = dx[j], dy[j]
-            if ax * ax + ay * ay < (reach + radius) ** 2 and j != i:
-                _draw_disc(row, c * ax + s * ay, flip * (c * ay - s * ax), radius, layout, rays)
+            if dx[j] * dx[j] + dy[j] * dy[j] < (reach + radius) ** 2 and j != i:
+                discs[0, near], discs[1, near], discs[2, near] = dx[j], dy[j], radius
+                near += 1
+        _draw_discs(row, discs, near, (c, s, flip), layout, rays, spans)
         out = ranges[i]
         for b in range(len(row)):
             out[b] = row[b] if row[b] < reach else np.inf
@@ -109,7 +118,7 @@ def _cast(
             on_robot[i, b] = row[b] < still[b]
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _offsets(values: Floats, origin: float, period: float, out: Floats) -> None:
     for j in range(len(values)):
         out[j] = values[j] - origin
@@ -118,18 +127,18 @@ def _offsets(values: Floats, origin: float, period: float, out: Floats) -> None:
             out[j] -= period * np.rint(out[j] / period)
 
 
-@njit(cache=True, error_model="numpy")
+@inlined
 def _beams(
     start: float, span: float, turn: int, layout: tuple[float, float, float], count: int
-) -> tuple[int, int]:
+) -> tuple[float, float]:
     """The beams within `span` from angle `start`. Turn 1 gives those beyond the seam."""
     offset = start - layout[0]
-    offset -= TAU * (math.floor(offset / TAU) + turn)
-    first = max(math.ceil(offset / layout[1]), 0)
-    return first, max(min(math.floor((offset + span) / layout[1]) + 1, count), first)
+    offset -= TAU * (np.floor(offset / TAU) + turn)
+    first = max(np.ceil(offset / layout[1]), 0.0)
+    return first, max(min(np.floor((offset + span) / layout[1]) + 1, float(count)), first)
 
 
-@njit(cache=True, error_model="numpy")
+@inlined
 def _draw_wall(
     row: Floats,
     a: tuple[float, float],
@@ -148,39 +157,59 @@ def _draw_wall(
     span = math.atan2(cross, a[0] * b[0] + a[1] * b[1]) + 2e-12
     for turn in range(2):
         first, stop = _beams(start, span, turn, layout, len(row))
-        part, cos, sin = row[first:stop], rays[0, first:stop], rays[1, first:stop]
-        for k in range(len(part)):
-            hit = abs(cross / (cos[k] * ey - sin[k] * ex))
-            part[k] = hit if hit < part[k] else part[k]
-
-
-@njit(cache=True, error_model="numpy")
-def _draw_disc(
-    row: Floats, x: float, y: float, radius: float, layout: tuple[float, float, float], rays: Floats
-) -> None:
-    tangent = x * x + y * y - radius * radius
-    if tangent <= 0:
-        return
-    half = math.atan(radius / math.sqrt(tangent))
-    start = math.atan2(y, x) - half
-    for turn in range(2):
-        first, stop = _beams(start, 2 * half, turn, layout, len(row))
         for k in range(np.uint64(first), np.uint64(stop)):
-            along = rays[0, k] * x + rays[1, k] * y
-            hit = along - math.sqrt(abs(along * along - tangent))
+            hit = abs(cross / (rays[0, k] * ey - rays[1, k] * ex))
             row[k] = hit if hit < row[k] else row[k]
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
+def _draw_discs(
+    row: Floats,
+    discs: Floats,
+    count: int,
+    frame: tuple[float, float, float],
+    layout: tuple[float, float, float],
+    rays: Floats,
+    spans: Floats,
+) -> None:
+    """Draws the first `count` discs. They are overwritten, and `spans` is room to work in.
+
+    The loops are kept apart so that the compiler runs each on four discs at a time.
+    """
+    (c, s, flip), xs, ys, tangents = frame, discs[0], discs[1], discs[2]
+    starts, halves, firsts, stops = spans[0], spans[1], spans[2], spans[3]
+    for j in range(count):
+        x, y, radius = c * xs[j] + s * ys[j], flip * (c * ys[j] - s * xs[j]), tangents[j]
+        xs[j], ys[j], tangents[j] = x, y, x * x + y * y - radius * radius
+        halves[j] = atan2(radius, math.sqrt(abs(tangents[j])))
+    for j in range(count):
+        starts[j] = atan2(ys[j], xs[j]) - halves[j]
+    for turn in range(2):
+        for j in range(count):
+            firsts[j], stops[j] = _beams(starts[j], 2 * halves[j], turn, layout, len(row))
+        for j in range(count):
+            x, y, tangent = xs[j], ys[j], tangents[j]
+            if tangent > 0:
+                for k in range(np.uint64(firsts[j]), np.uint64(stops[j])):
+                    along = rays[0, k] * x + rays[1, k] * y
+                    hit = along - math.sqrt(abs(along * along - tangent))
+                    row[k] = hit if hit < row[k] else row[k]
+
+
+@compiled
 def _degrade(
     ranges: Floats, bits: Ints, noise: float, chance: int, reach: float, quantiles: Floats
 ) -> None:
     one, sigma, limit = np.float32(1), np.float32(noise), np.float32(reach)
-    for k in range(len(ranges)):
-        exact = ranges[k]
-        noisy = exact + sigma * max(min(exact, limit), one) * quantiles[bits[k] & np.uint32(4095)]
-        noisy = np.rint(noisy * np.float32(1000)) * np.float32(0.001)
-        ranges[k] = noisy if noisy < limit else np.float32(np.inf)
-    for k in range(len(ranges)):
-        if bits[k] >> 12 < chance:
-            ranges[k] = _DROPOUTS[bits[k] & np.uint32(3)]
+    normal = np.empty(_BLOCK, np.float32)
+    for first in range(0, len(ranges), _BLOCK):
+        block, drawn = ranges[first : first + _BLOCK], bits[first : first + _BLOCK]
+        for k in range(len(block)):  # apart, as a look-up keeps a loop from being vectorised
+            normal[k] = quantiles[drawn[k] & np.uint32(4095)]
+        for k in range(len(block)):
+            noisy = block[k] + sigma * max(min(block[k], limit), one) * normal[k]
+            noisy = np.rint(noisy * np.float32(1000)) * np.float32(0.001)
+            block[k] = noisy if noisy < limit else np.float32(np.inf)
+        for k in range(len(block)):
+            if drawn[k] >> 12 < chance:
+                block[k] = _DROPOUTS[drawn[k] & np.uint32(3)]

@@ -14,12 +14,13 @@ In space the same sums run over each band of elevation θ (S43-S45), weighted by
     dv_z/dt = -γ·v_z + λ0·Σ_bands cos θ·sin θ·Δθ·(-∫ V dφ + λ1·(number of edges))
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats, Ints
+from swarm_vision.arrays import TAU, Floats
 from swarm_vision.control.base import Command, Context, Controller
 from swarm_vision.params import Params, param
 from swarm_vision.perception.percept import Percept
@@ -50,8 +51,8 @@ class ProjectionParams(Params):
 class Field:
     """The M disjoint intervals of azimuth where V is one."""
 
-    agents: int
-    owner: Ints
+    sum: Callable[[Floats], Floats]
+    """Gives each agent's sum of one value per interval."""
     cos: Floats
     """Of the bearing of the interval's middle."""
     sin: Floats
@@ -60,14 +61,11 @@ class Field:
     level: Floats | None = None
     """The interval's weight, if not one: in space, cos² θ·Δθ of its band."""
 
-    def sum(self, values: Floats) -> Floats:
-        return np.bincount(self.owner, values, self.agents).astype(np.float64, copy=False)
-
 
 def respond(field: Field, speed: Floats, params: ProjectionParams) -> tuple[Floats, Floats]:
     """dv/dt and dψ/dt, for `speed` in units of v0."""
     # Single precision is several times faster, and a thousand times finer than the paper's raster.
-    half = field.half.astype(np.float32)
+    half = field.half.astype(np.float32, copy=False)
     area, edges = np.sin(half), np.cos(half)
     edges[field.half >= np.pi] = 0
     if field.level is not None:
@@ -82,7 +80,9 @@ def respond_vertically(
     field: Field, lift: Floats, climb: Floats, params: ProjectionParams
 ) -> Floats:
     """dv_z/dt, given each interval's weight cos θ·sin θ·Δθ and each agent's v_z."""
-    up = 2 * field.sum((params.lambda1 * (field.half < np.pi) - field.half) * lift)
+    pull = params.lambda1 - field.half
+    pull[field.half >= np.pi] = -np.pi  # a full circle has no edge
+    up = 2 * field.sum(pull * lift)
     return params.lambda0 * up - params.gamma * climb
 
 
@@ -127,7 +127,7 @@ def _field(percept: Percept) -> Field:
     """
     half = percept.width / 2
     if not percept.partial.any():
-        return Field(percept.robots, percept.owner, percept.cos, percept.sin, half)
+        return Field(percept.sum, percept.cos, percept.sin, half)
     right = np.lexsort((percept.bearing, percept.owner))
     left = np.roll(right, -1)
     last = np.flatnonzero(np.diff(percept.owner, append=-1))
@@ -137,9 +137,9 @@ def _field(percept: Percept) -> Field:
     seam &= left != right
     right, crack = right[seam], crack[seam]
     middle = percept.bearing[right] + half[right] + crack / 2
+    owner = np.append(percept.owner, percept.owner[right])
     return Field(
-        percept.robots,
-        np.append(percept.owner, percept.owner[right]),
+        lambda values: np.bincount(owner, values, percept.robots).astype(np.float64, copy=False),
         np.append(percept.cos, np.cos(middle)),
         np.append(percept.sin, np.sin(middle)),
         np.append(half, -crack / 2),

@@ -157,7 +157,7 @@ class CameraSegmenter:
         )
         masked = strip.to_shown[[[0], [1]], cuts % size]
         edges = (cuts + np.where(masked, masked, offset.reshape(2, -1))) * strip.column_step - np.pi
-        hidden = (outward != [[-1], [1]]) | self._by_mask[(cuts - [[1], [0]]) % size]
+        hidden = (outward != [[-1], [1]]) | self._by_mask[(cuts - np.array([[1], [0]])) % size]
         middle = cuts.sum(axis=0)
         lowest = (foot[owner, (middle - 1) // 2 % size] + foot[owner, middle // 2 % size]) / 2
         return _Patches(owner, edges[0], edges[1] - edges[0], hidden, lowest)

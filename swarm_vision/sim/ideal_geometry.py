@@ -49,6 +49,20 @@ def columns(first: Ints, row: int) -> range:
 
 
 @inlined
+def sort_columns(keys: Floats, offset: int, order: Ints) -> None:
+    """Begin `order` with the stable order of `keys`, counted from `offset`."""
+    if len(keys) > 200:
+        for rank, k in enumerate(np.argsort(keys, kind="mergesort")):
+            order[rank] = offset + k
+        return
+    for k in range(len(keys)):  # for a few, counting is fastest: it has no branch to mispredict
+        rank = 0
+        for m in range(len(keys)):
+            rank += (keys[m] < keys[k]) | ((keys[m] == keys[k]) & (m < k))
+        order[rank] = offset + k
+
+
+@inlined
 def atan2(y: float, x: float) -> float:
     """`math.atan2` to within rounding, in a form that the compiler can run four at a time.
 

@@ -22,6 +22,7 @@ from swarm_vision.sim.ideal_geometry import (
     columns,
     compiled,
     inlined,
+    sort_columns,
     wrapped,
 )
 
@@ -54,7 +55,7 @@ def visible_parts(seen: Outlines, half_view: float, opaque: bool) -> Floats:
         # else behind the nearest body, until which there is no seam.
         seam = -math.pi if half_view < math.pi else np.nan
         gaps[0, 0], gaps[0, 1], count = -half_view, half_view, 1
-        _nearest_first(distance[first[row] : first[row + 1]], first[row], order)
+        sort_columns(distance[first[row] : first[row + 1]], first[row], order)
         for k in order[: first[row + 1] - first[row]]:
             hides = opaque and half[k] < QUARTER
             if math.isnan(seam):
@@ -76,16 +77,6 @@ def visible_parts(seen: Outlines, half_view: float, opaque: bool) -> Floats:
                     count = _hide(gaps, count, at, half[k])
             ends[0, k], ends[1, k] = right, left
     return ends
-
-
-@inlined
-def _nearest_first(distance: Floats, offset: int, order: Ints) -> None:
-    """Sort columns by counting who is nearer: with no branch to mispredict, it is the fastest."""
-    for k in range(len(distance)):
-        rank = 0
-        for m in range(len(distance)):
-            rank += (distance[m] < distance[k]) | ((distance[m] == distance[k]) & (m < k))
-        order[rank] = offset + k
 
 
 @inlined

@@ -9,7 +9,7 @@ from swarm_vision import load_scenario, simulate
 from swarm_vision.arrays import wrap
 from swarm_vision.control import projection
 from swarm_vision.control.behaviour_selection import BEHAVIOURS
-from swarm_vision.errors import InputError
+from swarm_vision.errors import InputError, RunError
 from swarm_vision.sim.space import sky
 from swarm_vision.sim.space.tank import Tank
 
@@ -160,6 +160,20 @@ def test_the_spherical_field_matches_a_raster(seed):
         (area * np.sin(theta) * (0.3 * edges - step * seen)).sum(),
     ]
     assert response(np.hstack([np.zeros((3, 1)), others]), yaw) == pytest.approx(expected, abs=5e-3)
+
+
+@pytest.mark.parametrize("agents", [40, 250])
+@settings(max_examples=5)
+@given(seed=st.integers(0, 10_000))
+def test_turning_round_reverses_the_level_response(agents, seed):
+    """The seam behind the agent falls on other neighbours, and must not show."""
+    position = np.random.default_rng(seed).normal(0, agents**0.5 / 3, (3, agents))
+    assert response(position, np.pi) == pytest.approx(response(position) * (-1, -1, 1), abs=1e-5)
+
+
+def test_an_unstable_step_is_named():
+    with pytest.raises(RunError, match="raise `rate`"):
+        simulate(load_scenario("bastien_3d", {"projection.gamma": 10}, rate=1, robots=3))
 
 
 def test_a_sphere_ahead_rests_nearer_than_a_disc_by_a_quarter_of_pi():

@@ -4,14 +4,14 @@ import numpy as np
 
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats
+from swarm_vision.arrays import Floats, greatest
 from swarm_vision.control import projection as law
+from swarm_vision.errors import RunError
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.space.placement import scatter
-from swarm_vision.sim.space.sky_geometry import BAND, ELEVATION, shades
+from swarm_vision.sim.space.sky_geometry import shades
 
-_LEVEL = np.cos(ELEVATION) ** 2 * BAND
-_LIFT = np.cos(ELEVATION) * np.sin(ELEVATION) * BAND
+_FARTHEST = 1e12
 _START_SIDE = 30.0
 _BATCH = 64  # observers at a time, which bounds the memory
 
@@ -50,10 +50,19 @@ class Sky:
             field, lift = see(self.position, self.yaw, rows, self.radius)
             rates[:2, rows] = law.respond(field, self._speed[rows], params)
             rates[2, rows] = law.respond_vertically(field, lift, self._climb[rows], params)
-        for state, rate in zip((self._speed, self.yaw, self._climb), rates, strict=True):
-            state += self._dt * rate
-        self.position += self._dt * self._speed * self.direction
-        self.position[2] += self._dt * self._climb
+        for state, rate in zip((self._speed, self.yaw, self._climb), self._dt * rates, strict=True):
+            state += rate
+        stride = self._dt * self._speed
+        self.position += (
+            stride * np.cos(self.yaw),
+            stride * np.sin(self.yaw),
+            self._dt * self._climb,
+        )
+        if not greatest(np.abs(self.position)) < _FARTHEST:
+            raise RunError(
+                f"the agents' speeds grow without bound at steps of {self._dt:g}: "
+                "raise `rate`, or lower projection.gamma"
+            )
 
     def series(self) -> dict[str, float]:
         """Mean speed, and the farthest from the centre, across and up or down (S48, S49)."""
@@ -70,8 +79,12 @@ class Sky:
 
 def see(position: Floats, yaw: Floats, rows: slice, radius: float) -> tuple[law.Field, Floats]:
     """The visual field of the agents in `rows`, and each interval's vertical weight."""
-    owner, band, bearing, half = shades(position, yaw, rows.start, rows.stop, radius)
-    bearing = bearing.astype(np.float32)
-    agents = rows.stop - rows.start
-    field = law.Field(agents, owner, np.cos(bearing), np.sin(bearing), half, _LEVEL[band])
-    return field, _LIFT[band]
+    begins, (bearing, half, level, lift) = shades(position, yaw, rows.start, rows.stop, radius)
+    seeing = np.flatnonzero(begins[1:] > begins[:-1])
+
+    def total(values: Floats) -> Floats:
+        sums = np.zeros(len(begins) - 1)
+        sums[seeing] = np.add.reduceat(values, begins[seeing])
+        return sums
+
+    return law.Field(total, np.cos(bearing), np.sin(bearing), half, level), lift

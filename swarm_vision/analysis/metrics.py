@@ -10,9 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
+import scipy  # loads its parts on first use, so a process that needs no clusters starts sooner
 
 from swarm_vision.arrays import Bools, Floats, Ints
 
@@ -120,8 +118,8 @@ def cluster_labels(position: Floats, link: float = CLUSTER_LINK, period: Period 
     """Single-linkage clusters (..., N), each named by its lowest member's row; -1 if absent."""
     tree, known, _ = _tree(position, period, link)
     pairs = tree.query_pairs(link, output_type="ndarray")
-    graph = coo_matrix((np.ones(len(pairs), np.int8), pairs.T), shape=(tree.n, tree.n))
-    component = connected_components(graph, directed=False)[1]
+    graph = scipy.sparse.coo_matrix((np.ones(len(pairs), np.int8), pairs.T), shape=(tree.n, tree.n))
+    component = scipy.sparse.csgraph.connected_components(graph, directed=False)[1]
     first = np.unique(component, return_index=True)[1]
     labels = np.full(known.shape, -1, dtype=np.int64)
     labels[known] = np.nonzero(known)[-1][first][component]
@@ -242,7 +240,9 @@ def _circulation(offset: Floats, direction: Floats) -> Floats:
     return np.asarray(np.abs(mean_of_known(turning)))
 
 
-def _tree(position: Floats, period: Period, reach: float = 0.0) -> tuple[KDTree, Bools, float]:
+def _tree(
+    position: Floats, period: Period, reach: float = 0.0
+) -> tuple[scipy.spatial.KDTree, Bools, float]:
     """One k-d tree for a whole stack of frames, which an extra axis holds ``apart``."""
     known = present(position)
     points = position[known].astype(np.float64, copy=False)
@@ -255,7 +255,7 @@ def _tree(position: Floats, period: Period, reach: float = 0.0) -> tuple[KDTree,
     apart = 4.0 * (float(np.ptp(points)) if len(points) else 0.0) + 2.0 * reach + 1.0
     frame = np.flatnonzero(known) // known.shape[-1]
     stacked = np.column_stack([points, frame * apart])
-    return KDTree(stacked, boxsize=box, balanced_tree=False), known, apart
+    return scipy.spatial.KDTree(stacked, boxsize=box, balanced_tree=False), known, apart
 
 
 def _sphere(count: int) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # loads `stats`, which takes a second, on first use
 
 from swarm_vision.arrays import Floats
 from swarm_vision.experiments.results import SweepResults
@@ -62,7 +62,7 @@ def _testable(samples: Sequence[Floats]) -> bool:
 def _anova(samples: Sequence[Floats]) -> dict[str, float]:
     if not _testable(samples):
         return {"F": np.nan, "p": np.nan, "eta_squared": np.nan}
-    ratio, p = stats.f_oneway(*samples)
+    ratio, p = scipy.stats.f_oneway(*samples)
     explained = ratio * (len(samples) - 1)
     residual = sum(map(len, samples)) - len(samples)
     return {"F": ratio, "p": p, "eta_squared": 1 - residual / (explained + residual)}
@@ -73,7 +73,7 @@ def _tukey(groups: dict[Any, Floats]) -> list[dict[str, Any]]:
         return []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the quadrature complains of p-values that round to zero
-        test = stats.tukey_hsd(*groups.values())
+        test = scipy.stats.tukey_hsd(*groups.values())
         interval = test.confidence_interval(1 - SIGNIFICANCE)
     return [
         {

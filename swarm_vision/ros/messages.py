@@ -8,7 +8,7 @@ layouts are the same from Humble on. No ROS is imported here.
 from __future__ import annotations
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from math import atan2, cos, sin
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -151,6 +151,16 @@ def encode_image(stamp: float, frame: str, pixels: Any) -> bytes:
     return _header(stamp, frame) + layout + pixels.tobytes()
 
 
+def encode_status(
+    stamp: float, level: bytes, name: str, text: str, hardware: str, values: Mapping[str, object]
+) -> bytes:
+    """A DiagnosticArray that holds one status."""
+    pairs = (_string(key) + _string(str(value)) for key, value in values.items())
+    head = _header(stamp, "") + struct.pack("<Ic3x", 1, level)
+    texts = map(_string, (name, text, hardware))
+    return b"".join((head, *texts, struct.pack("<I", len(values)), *pairs))
+
+
 _CLOUD_FIELDS = struct.pack("<I", len(NEIGHBOUR_FIELDS)) + b"".join(
     _string(name) + struct.pack("<IB3xI", 4 * i, _INT32 if name == "track" else _FLOAT32, 1)
     for i, name in enumerate(NEIGHBOUR_FIELDS)
@@ -159,7 +169,7 @@ _CLOUD_FIELDS = struct.pack("<I", len(NEIGHBOUR_FIELDS)) + b"".join(
 
 def encode_neighbours(stamp: float, frame: str, percept: Percept, owner: int = 0) -> bytes:
     """What row `owner` of a percept sees, as a PointCloud2 in the frame of the robot's base."""
-    own = slice(*np.searchsorted(percept.owner, (owner, owner + 1)))
+    own = slice(*percept.owner.searchsorted((owner, owner + 1)))
     distance = percept.range[own]
     points = np.zeros((len(distance), len(NEIGHBOUR_FIELDS)), "<f4")
     points[:, 0] = distance * percept.cos[own]

@@ -84,7 +84,8 @@ class RobotNode(Node):
         self._senses = make_senses(settings)
         self._streams = [Stream(sense.noun, settings.timeout) for sense in self._senses]
         self._interlock = Interlock([] if self._lockstep else self._streams, armed=settings.armed)
-        pilot = Pilot(settings, [robot_index(settings, name)], settings.seed)
+        index = robot_index(settings, name)
+        pilot = Pilot(settings, [index], settings.seed)
         self._guarded = GuardedPilot(pilot, self._interlock)
         self._armed = settings.armed
         self._stamp = 0.0
@@ -93,7 +94,7 @@ class RobotNode(Node):
         kind = TwistStamped if self._stamped else Twist
         self._commands = self.create_publisher(kind, "cmd_vel", _DEPTH if self._lockstep else 1)
         self._neighbours = self.create_publisher(PointCloud2, "neighbours", _DEPTH)
-        self._status = StatusReporter(self, self._details)
+        self._status = StatusReporter(self, index, self._details)
         self._unwatched = self._watch_hazards(settings)
         self.create_subscription(Empty, STOP_TOPIC, self._on_stop, _DEPTH)
 

@@ -9,6 +9,7 @@ from typing import BinaryIO
 import numpy as np
 from geometry_msgs.msg import Twist
 from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from swarm_vision.control.base import Command
 from swarm_vision.errors import RunError
@@ -53,8 +54,11 @@ class SimNode(Node):  # type: ignore[misc]
         with suppress(ImportError):  # only viewers need /tf, and they come with its messages
             kind = message_class(topics.type_of(topics.TRANSFORMS))
             self._transforms = self.create_publisher(kind, topics.TRANSFORMS, 10)
+        # In real time, a command that had to be sent again would come too late to count.
+        sure = scenario.pace == "lockstep"
+        qos = 10 if sure else QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
         self._inboxes = [
-            mailbox(self, Twist, topics.robot_topic(index, "cmd_vel"), 10)
+            mailbox(self, Twist, topics.robot_topic(index, "cmd_vel"), qos)
             for index in range(scenario.robots)
         ]
         self._command = np.zeros((scenario.robots, 2))

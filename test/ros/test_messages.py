@@ -15,6 +15,7 @@ from swarm_vision.ros import messages
 
 pytest.importorskip("rclpy", reason="rclpy is not installed")
 
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message, serialize_message
@@ -81,6 +82,16 @@ def test_commands(frame):
     stamped = deserialize_message(data, TwistStamped)
     assert (stamped.twist, stamped.header.frame_id) == (plain, frame)
     assert messages.seconds(stamped.header.stamp) == messages.decode_stamp(data) == 1.5
+
+
+@given(frames, frames, st.dictionaries(frames, frames, max_size=3))
+def test_status(name, text, values):
+    data = messages.encode_status(2.5, DiagnosticStatus.WARN, name, text, "robot_1", values)
+    report = deserialize_message(data, DiagnosticArray)
+    (status,) = report.status
+    assert (messages.seconds(report.header.stamp), status.level) == (2.5, DiagnosticStatus.WARN)
+    assert (status.name, status.message, status.hardware_id) == (name, text, "robot_1")
+    assert {pair.key: pair.value for pair in status.values} == values
 
 
 def test_a_big_endian_sender():

@@ -1,5 +1,7 @@
 """`swarm-vision robot`: the robot node."""
 
+import gc
+
 import typer
 
 
@@ -13,6 +15,7 @@ def command(context: typer.Context) -> None:
 
     with ros_context(context.args) as stop:
         node = RobotNode()
+        gc.freeze()  # or a full collection walks all that start-up made, and delays a command
         try:
             spin([node], stop)
         finally:

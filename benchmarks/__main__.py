@@ -49,6 +49,7 @@ def targets(f: Figures) -> Iterator[Target]:
 
     ours = "simulator.rate_50"
     yield "50 robots, times Gazebo 11", ratio(ours, "gazebo.rate"), ">=", 25
+    yield "50 robots, times Gazebo 11's free clock", ratio(ours, "gazebo.free_rate"), ">=", 25
     yield "50 robots, times IR-SIM", ratio(ours, "irsim_peer.rate"), ">=", 500
     yield "2,000 robots, cost over that at 50", ratio(ours, "simulator.rate_2000"), "<=", 1.5
     yield "2,000 robots, MB", value("simulator.memory_mb_2000"), "<=", 1000
@@ -56,9 +57,11 @@ def targets(f: Figures) -> Iterator[Target]:
         yield f"{key[7:]}, times Gazebo 11", ratio(key, "gazebo.rate"), ">=", 200
     yield "Sweep, two workers over one", value("sweep.speedup"), ">=", 1.7
     yield "ROS nodes, times real time", value("ros_swarm.lockstep_real_time_factor"), ">=", 1
+    yield "ROS nodes in real time, share late", value("ros_swarm.late_commands"), "<=", 0.05
     yield "Robot node, laser, p99 ms", value("robot_node.laser_p99_ms"), "<=", 2
     yield "Robot node, camera, p99 ms", value("robot_node.camera_p99_ms"), "<=", 10
     yield "Robot node, laser, MB", value("robot_node.laser_memory_mb"), "<=", 150
+    yield "Robot node, laser, MB gained in an hour", value("robot_node.laser_growth_mb"), "<=", 2
     yield "Robot node, camera, MB", value("robot_node.camera_memory_mb"), "<=", 150
     yield "--help, times importing NumPy", ratio("startup.help_s", "startup.numpy_s"), "<=", 3
     yield "Warm run to its first step, s", value("startup.first_step_s"), "<=", 3

@@ -1,7 +1,8 @@
 """Gazebo 11 with our 50 robots, room and laser: physics and 682-beam scans only.
 
 `rate` is robot-steps per second of gzserver's CPU time, which is what one core would give.
-Gazebo is stepped, so that every scan is made. Left to run freely it skips over half of them.
+Gazebo is stepped, so that every scan is made. Left to run freely it skips most of them: `free_rate`
+counts the steps of its clock then, and `free_scans` the scans that came.
 """
 
 import json
@@ -11,9 +12,21 @@ import numpy as np
 import psutil
 
 from swarm_vision import load_scenario
-from swarm_vision.gazebo.classic import open_classic
+from swarm_vision.gazebo.classic import CONTROL, ClassicLink, open_classic
+from swarm_vision.gazebo.messages import message_class
 
 ROBOTS = 50
+
+
+def _run_freely(link: ClassicLink, seconds: float) -> dict[str, float]:
+    link._transport.publish(CONTROL, message_class("WorldControl")(pause=False))
+    began, tick, scans = perf_counter(), link._reported, 0
+    while (wall := perf_counter() - began) < seconds:
+        link._readings.clear()
+        link._transport.poll(0.01)
+        scans += len(link._readings)
+    steps = (link._reported - tick) / link._period
+    return {"free_rate": steps * ROBOTS / wall, "free_scans": scans / wall}
 
 
 def measure(quick: bool = False) -> dict[str, float]:
@@ -26,9 +39,10 @@ def measure(quick: bool = False) -> dict[str, float]:
         for _ in range(steps):
             frame = link.next_frame()
         wall, cpu = perf_counter() - began, sum(server.cpu_times()[:2]) - used
+        free = _run_freely(link, steps / 5)
     if frame.ranges is None or frame.ranges.min() > 2:
         raise RuntimeError("Gazebo's scans do not show the neighbours")
-    return {"rate": steps * ROBOTS / cpu, "wall_rate": steps * ROBOTS / wall}
+    return {"rate": steps * ROBOTS / cpu, "wall_rate": steps * ROBOTS / wall, **free}
 
 
 if __name__ == "__main__":

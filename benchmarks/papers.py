@@ -28,8 +28,8 @@ MODELS: dict[str, tuple[str | None, dict[str, Any]]] = {
     "optic_flow_omniscient": ("castro", {"optic_flow.model": "omniscient"}),
     "lch": (None, _LCH),
     "projection": ("bastien", {}),
-    "projection_3d": ("bastien_3d", {"duration": 30}),
-    "behaviour_selection": ("thesis", {"duration": 300}),
+    "projection_3d": ("bastien_3d", {}),
+    "behaviour_selection": ("thesis", {}),
 }
 
 

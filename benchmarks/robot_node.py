@@ -11,7 +11,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from unittest.mock import patch
 
@@ -32,6 +32,7 @@ from swarm_vision.ros.runtime import await_readers, drain, mailbox, ros_context
 
 PERIOD = 0.1
 HOUR = 36_000
+NODE = ("swarm_vision", "robot")
 Encode = Callable[[int], bytes]
 """Gives the message of a step."""
 
@@ -134,7 +135,7 @@ class Rig:
 
 
 @contextmanager
-def rig(sensor: str, encode: Encode) -> Iterator[Rig]:
+def rig(sensor: str, encode: Encode, program: Sequence[str] = NODE) -> Iterator[Rig]:
     arguments = ["--ros-args", "-p", "armed:=true", "-p", f"sensor:={sensor}"]
     profile = {"FASTDDS_DEFAULT_PROFILES_FILE": str(resource_path("config/fastdds_images.xml"))}
     with (
@@ -142,7 +143,7 @@ def rig(sensor: str, encode: Encode) -> Iterator[Rig]:
         patch.dict(os.environ, (local := local_environment(domain)) | profile, clear=True),
         ros_context(),
     ):
-        command = [sys.executable, "-m", "swarm_vision", "robot", *arguments]
+        command = [sys.executable, "-m", *program, *arguments]
         process = subprocess.Popen(command, env=local, stderr=subprocess.DEVNULL)
         node = rclpy.create_node("rig")
         try:
@@ -170,6 +171,15 @@ def speed(sensor: str, encode: Encode, frames: int, soak: int) -> dict[str, floa
         robot.hurry(soak)
         figures |= {"memory_mb": robot.megabytes, "growth_mb": robot.megabytes - warm}
     return {f"{sensor}_{name}": float(value) for name, value in figures.items()}
+
+
+def floor(encode: Encode, frames: int) -> dict[str, float]:
+    """The latency of a node that does no work: what ROS and the machine take."""
+    with rig("laser", encode, ["benchmarks.idle_node"]) as robot:
+        robot.drive()
+        latency = robot.latencies(frames)
+    p99 = np.percentile(latency, 99, method="higher")
+    return {"idle_median_ms": float(np.median(latency)), "idle_p99_ms": float(p99)}
 
 
 def stopping(encode: Encode) -> dict[str, float]:
@@ -202,7 +212,7 @@ def measure(quick: bool = False) -> dict[str, float]:
     """`growth_mb` is over an hour's worth of scans, or five minutes' of images."""
     frames, share = (50, 50) if quick else (500, 1)
     scans = recorded("laser")
-    figures = speed("laser", scans, frames, HOUR // share)
+    figures = speed("laser", scans, frames, HOUR // share) | floor(scans, frames)
     figures |= speed("camera", recorded("camera"), frames, HOUR // 12 // share)
     return figures if quick else figures | stopping(scans)
 

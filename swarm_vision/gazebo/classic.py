@@ -31,7 +31,7 @@ from swarm_vision.gazebo.world import WORLD_NAME, renders, write_world
 from swarm_vision.sim.scenario import Scenario
 
 _WORLD = f"/gazebo/{WORLD_NAME}"
-_CONTROL = f"{_WORLD}/world_control"
+CONTROL = f"{_WORLD}/world_control"
 _MAX_TURN = pi - 1e-3  # the drive takes its turn rate as an angle
 _ADMISSION = 5.0  # seconds after which a new connection to the master is tried
 _STALL = 2.0  # seconds without a reading or a tick of Gazebo's clock, after which none is coming
@@ -63,10 +63,10 @@ class ClassicLink:
         transport.subscribe(f"{_WORLD}/world_stats", "WorldStatistics", self._on_statistics)
         for topic, kind in self._kinds.items():
             transport.subscribe(topic, kind, partial(self._on_reading, topic))
-        transport.advertise(_CONTROL, "WorldControl")
+        transport.advertise(CONTROL, "WorldControl")
         for topic in self._drives:
             transport.advertise(topic, "Pose")
-        topics = [_CONTROL, *self._drives, *self._kinds]
+        topics = [CONTROL, *self._drives, *self._kinds]
         self._processes.wait(
             lambda: self._reported >= 0 and all(map(transport.connected, topics)),
             "load the robots",
@@ -114,7 +114,7 @@ class ClassicLink:
     def _advance(self, least: int) -> None:
         steps = max(self._read + self._period - self._now, least)
         self._now, self._changed = self._now + steps, time.monotonic()
-        self._transport.publish(_CONTROL, message_class("WorldControl")(multi_step=steps))
+        self._transport.publish(CONTROL, message_class("WorldControl")(multi_step=steps))
 
     def _count(self, stamp: Any) -> int:
         return round(seconds(stamp) / self._step)

@@ -21,15 +21,14 @@ from typing import Literal
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
+from swarm_vision.arrays import Floats, f64
 from swarm_vision.control.base import Command, Controller
 from swarm_vision.errors import InputError
 from swarm_vision.params import Params, param
 from swarm_vision.perception.percept import Percept
 
-# Constants are arrays, which NumPy combines with arrays faster than it does Python's numbers.
-_HALF, _ONE, _PI = np.array(0.5), np.array(1.0), np.array(np.pi)
-_TINY = np.array(1e-14)  # added to divisors, so that nothing over nothing is zero
+_HALF, _ONE, _PI = f64(0.5), f64(1), f64(np.pi)
+_TINY = f64(1e-14)  # added to divisors, so that nothing over nothing is zero
 
 
 class OpticFlowParams(Params):

@@ -12,7 +12,8 @@ import numpy as np
 from swarm_vision.analysis.bag import Bag
 from swarm_vision.arrays import Floats, wrap
 from swarm_vision.hardware import HOKUYO, MODELS
-from swarm_vision.perception.laser import LaserParams, LaserSegmenter
+from swarm_vision.perception.laser import LaserSegmenter
+from swarm_vision.perception.laser_params import LaserParams
 from swarm_vision.perception.scan import ScanGeometry
 
 BAG = "urg04lx-errorcodes-ros1/scans_demo.bag"

@@ -195,7 +195,8 @@ def _explain(model: type[Params], error: Any, prefix: str) -> str:
     if kind == "extra_forbidden":
         return str(unknown_key(owner, path[-1], key.removesuffix(path[-1])))
     if kind == "value_error":
-        return f"{key.rstrip('.')}: {context['error']}" if key else str(context["error"])
+        cause, key = str(context["error"]), key.rstrip(".")
+        return cause if not key or cause.startswith(f"unknown {key} ") else f"{key}: {cause}"
     if kind == "missing":
         return f"{key} is missing"
     if kind == "literal_error" and field and _choices(field.annotation):

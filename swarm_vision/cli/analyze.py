@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from swarm_vision.cli.options import AsJson, NewFolder
 from swarm_vision.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,8 +23,8 @@ Patterns = list[str] | None
 
 def command(
     paths: Annotated[list[Path], Argument(help="Run folders, bags, track tables or .npy arrays.")],
-    out: Annotated[Path | None, Option(help="A new folder [default: runs/analysis-DATE]")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
+    out: NewFolder = None,
+    as_json: AsJson = False,
     compare: Annotated[bool, Option("--compare", help="Each path is a run of its own.")] = False,
     report: Annotated[bool, Option(help="Write the report, figures and series.")] = True,
     topic: Annotated[Patterns, Option(help="Take poses from this topic; * matches any.")] = None,

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from swarm_vision.cli.options import AsJson, NewFolder, Settings
 from swarm_vision.errors import InputError
 
 _FORMAT_VERSION = 1
@@ -29,17 +30,9 @@ def command(
     wrap: Annotated[
         str | None, typer.Option(metavar="X,Y", help="A pixel on a neighbour's coloured wrap.")
     ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set", metavar="KEY=VALUE", help="What you know already, such as camera.height=0.5."
-        ),
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Output folder; a new one in runs/ if left out."),
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    settings: Settings = None,
+    out: NewFolder = None,
+    as_json: AsJson = False,
 ) -> None:
     """Find the mirror's centre, rims and supports; write the parameters and a preview."""
     import yaml

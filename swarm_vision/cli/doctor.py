@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from swarm_vision.cli.options import AsJson
 from swarm_vision.ros.robot_names import checked_name
 
 _COLOURS = {"ok": "green", "note": "cyan", "warn": "yellow", "fail": "red"}
@@ -14,7 +15,7 @@ _COLOURS = {"ok": "green", "note": "cyan", "warn": "yellow", "fail": "red"}
 def command(
     robots: Annotated[list[str] | None, typer.Argument(help="Live robots to check too")] = None,
     seconds: Annotated[float, typer.Option(min=0.5, max=600, help="How long to listen")] = 3.0,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Check the installation and, for each robot named, its rates, QoS, command type, clocks and
     scans. Nothing is sent to a robot. Exits with 1 if a check fails."""

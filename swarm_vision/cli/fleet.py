@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from swarm_vision.cli.options import AsJson
 from swarm_vision.errors import InputError, RunError
 from swarm_vision.ros.robot_names import checked_name
 
@@ -31,7 +32,6 @@ FleetFile = Annotated[
     Path | None, typer.Option("--fleet", help="A fleet file, all of whose robots must answer")
 ]
 Wait = Annotated[float, typer.Option(min=0.1, max=600, help="Seconds to wait for robots")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object")]
 WAIT = 4.0
 
 

@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from swarm_vision.cli.options import AsJson, NewFolder, Settings
+
 
 def command(
     bag: Annotated[Path, typer.Argument(help="A ROS 1 or ROS 2 bag, or a run's folder.")],
@@ -25,15 +27,9 @@ def command(
         str | None,
         typer.Option(metavar="FILE", help="Parameters: a scenario, or a camera's calibration."),
     ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="A parameter, such as laser.x=0.1."),
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Output folder; a new one in runs/ if left out."),
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    settings: Settings = None,
+    out: NewFolder = None,
+    as_json: AsJson = False,
 ) -> None:
     """Run perception and a controller over a recorded bag; draw scans, blobs and commands."""
     from swarm_vision.cli.terminal import Bars, print_warnings, printable

@@ -7,7 +7,9 @@ from typing import Annotated
 
 import typer
 
-from swarm_vision.cli.sweep import JsonOption, SchedulerOption, WorkersOption, print_table, session
+from swarm_vision.cli.options import AsJson, Scheduler, WorkerCount
+from swarm_vision.cli.sweep import session
+from swarm_vision.cli.terminal import print_table
 
 
 def command(
@@ -25,9 +27,9 @@ def command(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Output folder. Give the same one to resume.")
     ] = None,
-    workers: WorkersOption = None,
-    scheduler: SchedulerOption = None,
-    as_json: JsonOption = False,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
 ) -> None:
     """Run the papers' experiments, and say which of their claims hold."""
     from swarm_vision.experiments.reproduce import HEADINGS, cells, reproduce

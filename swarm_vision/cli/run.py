@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from swarm_vision.cli.options import AsJson, NewFolder, Settings
+
 if TYPE_CHECKING:
     from swarm_vision.sim.result import Result
     from swarm_vision.sim.scenario import Scenario
@@ -39,15 +41,11 @@ def command(
     ros: Annotated[bool, Option("--ros", help="Run every robot as a ROS node.")] = False,
     duration: Annotated[Text, Option(metavar="S", help="Simulated time.  [default: 120]")] = None,
     seed: Annotated[Text, Option(metavar="K", help="Random seed.  [default: 0]")] = None,
-    settings: Annotated[
-        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set any scenario key.")
-    ] = None,
+    settings: Settings = None,
     record: Annotated[bool, Option("--record", help="Write a rosbag2 (MCAP) bag.")] = False,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="A new folder.  [default: runs/run-DATE]")
-    ] = None,
+    out: NewFolder = None,
     report: Annotated[bool, Option(help="Write the plots, animation and report.")] = True,
-    as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Simulate a swarm, and write its plots and report. Ctrl-C ends it early and keeps all."""
     from swarm_vision.cli import terminal

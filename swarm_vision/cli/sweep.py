@@ -3,30 +3,21 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from swarm_vision.cli.options import AsJson, Scheduler, WorkerCount
+from swarm_vision.cli.terminal import Bars, print_table
+
 if TYPE_CHECKING:
     import pandas as pd
 
     from swarm_vision.experiments.sweep import Outcome, Progress
     from swarm_vision.experiments.workers import Workers
-
-WorkersOption = Annotated[
-    int | None,
-    typer.Option(
-        metavar="N", help="Local worker processes; one per core if left out. 1 needs no Dask."
-    ),
-]
-SchedulerOption = Annotated[
-    str | None,
-    typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers instead."),
-]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 _SHOWN = ("polarization", "milling", "largest_cluster", "contacts")
 _MOST_ROWS = 40
@@ -38,9 +29,9 @@ def command(
         Path, typer.Option(metavar="DIR", help="Output folder. Give the same one to resume.")
     ],
     quick: Annotated[bool, typer.Option("--quick", help="Use the file's `quick` size.")] = False,
-    workers: WorkersOption = None,
-    scheduler: SchedulerOption = None,
-    as_json: JsonOption = False,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
 ) -> None:
     """Run a grid of scenarios times seeds; write tables, figures and statistics."""
     from swarm_vision.experiments.sweep import run_sweep
@@ -67,7 +58,6 @@ def command(
 @contextmanager
 def session(workers: int | None, scheduler: str | None) -> Iterator[tuple[Workers, Progress]]:
     """Workers, and their progress on standard error."""
-    from swarm_vision.cli.terminal import Bars
     from swarm_vision.experiments.workers import Workers
 
     bars = Bars()
@@ -81,23 +71,6 @@ def session(workers: int | None, scheduler: str | None) -> Iterator[tuple[Worker
     except KeyboardInterrupt:
         bars.console.print("Interrupted. Finished trials are kept: give the same --out to resume.")
         raise typer.Exit(130) from None
-
-
-def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    from rich import box
-    from rich.table import Column, Table
-
-    from swarm_vision.cli.terminal import console, printable
-
-    columns = (Column(printable(heading), overflow="fold") for heading in headings)
-    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
-    for row in rows:
-        table.add_row(*map(printable, row))
-    output = console()
-    if not output.is_terminal:
-        output.width = 200
-    output.print(printable(title), style="bold")
-    output.print(table, "", soft_wrap=False)
 
 
 def _print_outcome(outcome: Outcome, title: str) -> None:

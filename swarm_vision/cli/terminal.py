@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from rich import progress
+from rich import box, progress
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 
 if TYPE_CHECKING:
     from swarm_vision.analysis.tracks import Tracks
@@ -71,6 +71,18 @@ def print_summary(title: str, summary: Mapping[str, Any], tracks: Tracks) -> Non
         table.add_row(*map(printable, row[1:]))
     console().print(f"{printable(title)}: {extent(tracks)}", style="bold")
     console().print(table)
+
+
+def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    columns = (Column(printable(heading), overflow="fold") for heading in headings)
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
+    for row in rows:
+        table.add_row(*map(printable, row))
+    output = console()
+    if not output.is_terminal:
+        output.width = 200
+    output.print(printable(title), style="bold")
+    output.print(table, "", soft_wrap=False)
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

@@ -64,7 +64,7 @@ class Pilot:
         law = self.law.step(percept)
         shapes = np.shape(law.speed), np.shape(law.turn)
         right = shapes == ((self.robots,),) * 2
-        if not right or np.count_nonzero(np.isfinite(law.speed + law.turn)) < self.robots:
+        if not right or np.count_nonzero(np.isfinite(np.add(law.speed, law.turn))) < self.robots:
             raise RunError(
                 f"controller {self.config.controller!r} must give one finite speed and turn per "
                 f"robot, but gave NaN, infinity or a wrong shape ({shapes[0]}, {shapes[1]})"

@@ -17,6 +17,7 @@ from swarm_vision.ros.processes import Child, Stop, catch_signals
 from swarm_vision.sim.result import Result, robots_result
 from swarm_vision.sim.run_folder import describe_run
 from swarm_vision.sim.scenario import Scenario
+from swarm_vision.sim.stepping import interruption
 
 _POLL = 0.1
 _TOLERATED = 0.05  # the share of commands that may be late, and of real time that may be lost
@@ -102,7 +103,7 @@ def _result(scenario: Scenario, rows: NDArray[Any]) -> Result:
     result.summary |= {"real_time_factor": factor, "late_commands": late}
     warnings, reached = result.summary["warnings"], result.tracks.duration
     if reached * scenario.rate < scenario.steps - 0.5:
-        warnings.append(f"interrupted at {reached:.1f} s of {scenario.duration:g} s")
+        warnings.append(interruption(reached, scenario.duration))
     if late > _TOLERATED or (scenario.pace == "realtime" and 1 - factor > _TOLERATED):
         warnings.append(
             f"the machine did not keep up: {factor:.2f} times real time, with {late:.0%} of the "

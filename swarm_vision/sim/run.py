@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from time import perf_counter
 
 import numpy as np
 
@@ -17,10 +17,8 @@ from swarm_vision.perception.percept import Odometry
 from swarm_vision.sim.result import Result, robots_result
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.sensors import Reading, Sensors
+from swarm_vision.sim.stepping import Progress, interruption, run_steps
 from swarm_vision.sim.world import World
-
-Progress = Callable[[float], None]
-"""Told the fraction of the run that is done. A KeyboardInterrupt ends the run early."""
 
 _BATCH = 128  # robots per pilot: enough to spread NumPy's overhead, few enough for the cache
 
@@ -74,36 +72,26 @@ def simulate(
     if scenario.world != "robots":
         idealised = import_module(f"swarm_vision.sim.{scenario.world}.run")
         return idealised.simulate(scenario, progress)
-    steps = scenario.steps
-    swarm = Swarm(scenario)
+    swarm, count = Swarm(scenario), scenario.steps + 1
     world = swarm.world
-    times, poses = np.empty(steps + 1), np.empty((steps + 1, scenario.robots, 3))
-    extra: dict[str, Floats] = {}
-    frames, began, warnings = 0, perf_counter(), []
-    try:
-        while frames <= steps:
-            times[frames], poses[frames] = world.time, world.poses
-            frame = swarm.decide()
-            for name, value in mean_series(pilot.law for _, pilot in swarm.pilots).items():
-                if name not in extra:
-                    extra[name] = np.full(steps + 1, np.nan)
-                extra[name][frames] = value
-            if observer:
-                observer(frame)
-            frames += 1
-            if frames <= steps:
-                world.step(frame.command)
-            if frames == 1:
-                began = perf_counter()  # the first step loads the compiled code
-            if progress:
-                progress(min(frames / steps, 1))
-    except KeyboardInterrupt:
-        if progress is None or frames < 2:
-            raise
-        warnings.append(f"interrupted at {times[frames - 1]:.1f} s of {scenario.duration:g} s")
-    step_rate = (frames - 1) * scenario.robots / (perf_counter() - began)
+    times, poses = np.empty(count), np.empty((count, scenario.robots, 3))
+    extra: dict[str, Floats] = defaultdict(lambda: np.full(count, np.nan))
+    command: Command
 
+    def decide() -> None:
+        nonlocal command
+        times[world.steps], poses[world.steps] = world.time, world.poses
+        frame = swarm.decide()
+        for name, value in mean_series(pilot.law for _, pilot in swarm.pilots).items():
+            extra[name][world.steps] = value
+        if observer:
+            observer(frame)
+        command = frame.command
+
+    frames, rate = run_steps(range(count), lambda: world.step(command), decide, progress)
+    step_rate = rate * scenario.robots
     result = robots_result(scenario, times[:frames], poses[:frames], world.contacts, step_rate)
-    result.summary["warnings"] += warnings
+    if frames < count:
+        result.summary["warnings"].append(interruption(times[frames - 1], scenario.duration))
     result.extra = {name: values[:frames] for name, values in extra.items()}
     return result

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from swarm_vision.errors import InputError
 from swarm_vision.perception.cloud import CloudSlicer, read_points
 from swarm_vision.perception.cloud_params import CloudParams
-from swarm_vision.perception.laser import LaserParams, LaserSegmenter
+from swarm_vision.perception.laser import LaserSegmenter
+from swarm_vision.perception.laser_params import LaserParams
 
 RADIUS = 0.1651
 

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from benchmarks.perception import score
 from swarm_vision import InputError, load_scenario
 from swarm_vision.arrays import wrap
-from swarm_vision.perception.laser import LaserParams, LaserSegmenter
+from swarm_vision.perception.laser import LaserSegmenter
+from swarm_vision.perception.laser_params import LaserParams
 from swarm_vision.perception.scan import ScanGeometry
 
 A = 0.1651

@@ -94,7 +94,7 @@ def test_an_interrupt_keeps_what_was_run():
 
     result = simulate(load_scenario(None, BLIND), progress)
     assert result.tracks.duration == 20
-    assert result.summary["warnings"] == ["interrupted at time 20 of 40"]
+    assert result.summary["warnings"] == ["interrupted at 20 of 40"]
 
 
 @pytest.mark.parametrize(("turn", "cause"), [(np.full(12, np.nan), "NaN"), (0.0, "per agent")])

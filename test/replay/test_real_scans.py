@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from swarm_vision.experiments.replay import replay
-from swarm_vision.perception.laser import LaserParams, LaserSegmenter
+from swarm_vision.perception.laser import LaserSegmenter
+from swarm_vision.perception.laser_params import LaserParams
 
 BENCHMARK = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/real_scans.py"))
 pytestmark = pytest.mark.parametrize("topic", BENCHMARK["TOPICS"])

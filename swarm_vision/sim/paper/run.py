@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -23,6 +21,7 @@ from swarm_vision.sim.paper.options import MAX_STEPS, PaperOptions
 from swarm_vision.sim.paper.plane import Plane, advance, start_poses
 from swarm_vision.sim.result import Result
 from swarm_vision.sim.scenario import Scenario
+from swarm_vision.sim.stepping import Progress, interruption, run_steps
 
 
 def _body(paper: PaperOptions) -> tuple[Body, float]:
@@ -93,41 +92,27 @@ def _recorded_steps(scenario: Scenario) -> list[int]:
     return [frame * steps // frames for frame in range(frames + 1)]
 
 
-def simulate(scenario: Scenario, progress: Callable[[float], None] | None = None) -> Result:
+def simulate(scenario: Scenario, progress: Progress | None = None) -> Result:
     """Run `scenario`. `progress` is told the fraction done, and may interrupt the run.
 
     The series `order` is the polarization, or in the ring the mean tangential heading. Bodies pass
     through each other, so `contacts` counts the overlaps of round bodies in the recorded frames.
     """
     marks, world = _recorded_steps(scenario), PaperWorld(scenario)
-    poses, speeds = [world.poses.copy()], [scenario.paper.speed]
-    reports: list[dict[str, float]] = [{}]
-    step, began, warnings = 0, perf_counter(), []
-    try:
-        for mark in marks[1:]:
-            while step < mark:
-                world.step()
-                step += 1
-                if step == 1:
-                    began = perf_counter()  # the first step loads the compiled code
-            reports.append(world.series())
-            speeds.append(float(np.abs(world.speed).mean()))
-            poses.append(world.poses.copy())
-            if progress:
-                progress(mark / marks[-1])
-    except KeyboardInterrupt:
-        if progress is None or len(poses) < 2:
-            raise
-        reached = marks[len(poses) - 1] * scenario.paper.dt
-        warnings.append(f"interrupted at time {reached:g} of {scenario.duration:g}")
-    step_rate = (step - 1) * scenario.robots / (perf_counter() - began)
+    kept: list[tuple[Floats, float, dict[str, float]]] = []
 
-    tracks = _tracks(scenario, world.plane, np.array(marks[: len(poses)]), np.array(poses))
+    def keep() -> None:
+        kept.append(
+            (world.poses.copy(), np.abs(world.speed).mean(), world.series() if kept else {})
+        )
+
+    frames, rate = run_steps(marks, world.step, keep, progress)
+    poses, speeds, reports = zip(*kept[:frames], strict=True)
+    tracks = _tracks(scenario, world.plane, np.array(marks[:frames]), np.array(poses))
     names = sorted({name for report in reports for name in report})
     extra = {name: np.array([report.get(name, np.nan) for report in reports]) for name in names}
     # Frames may lie far apart, and the chord between two is shorter than the path.
     extra["speed"] = np.array(speeds)
-    extra = {name: values[: len(poses)] for name, values in extra.items()}
     summary: dict[str, Any] = {**summarize(tracks), "mean_speed": float(np.mean(speeds[1:]))}
     extra["order"] = (
         metrics.ring_order(tracks.position, tracks.direction)
@@ -137,8 +122,9 @@ def simulate(scenario: Scenario, progress: Callable[[float], None] | None = None
     summary["final_order"] = float(extra["order"][-1])
     reach = 2 * (tracks.radius or 0.0)
     summary["contacts"] = metrics.contacts(tracks.position, reach, tracks.period) if reach else None
-    summary["step_rate"] = step_rate
-    summary["warnings"] += warnings
+    summary["step_rate"] = rate * scenario.robots
+    if frames < len(marks):
+        summary["warnings"].append(interruption(tracks.times[-1], scenario.duration, ""))
     return Result(tracks, summary, extra)
 
 

@@ -1,8 +1,5 @@
 """Runs `world: space`: the three-dimensional world of the controller's paper."""
 
-from collections.abc import Callable
-from time import perf_counter
-
 import numpy as np
 
 from swarm_vision import limits
@@ -14,11 +11,12 @@ from swarm_vision.sim.result import Result
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.space.sky import Sky
 from swarm_vision.sim.space.tank import Tank
+from swarm_vision.sim.stepping import Progress, interruption, run_steps
 
 _WORLDS: dict[str, type[Tank | Sky]] = {"behaviour_selection": Tank, "projection": Sky}
 
 
-def simulate(scenario: Scenario, progress: Callable[[float], None] | None = None) -> Result:
+def simulate(scenario: Scenario, progress: Progress | None = None) -> Result:
     """Run `scenario`. The world's series join the summary as means over the last quarter."""
     steps = scenario.steps
     stride = max(round(scenario.space.sample_period * scenario.rate), 1)
@@ -28,41 +26,30 @@ def simulate(scenario: Scenario, progress: Callable[[float], None] | None = None
             f"{limits.MAX_TRACK_SAMPLES:,} poses; shorten duration or raise space.sample_period"
         )
     world = _build(scenario)
-    frames = [(0.0, world.position.T.copy(), world.direction.T.copy(), world.series())]
-    done, began, warnings = 0, perf_counter(), []
-    try:
-        while done < steps:
-            world.step()
-            done += 1
-            if done == 1:
-                began = perf_counter()  # the first step loads the compiled code
-            if done % stride == 0 or done == steps:
-                pose = world.position.T.copy(), world.direction.T.copy()
-                frames.append((done / scenario.rate, *pose, world.series()))
-                if progress:
-                    progress(done / steps)
-    except KeyboardInterrupt:
-        if progress is None or len(frames) < 2:
-            raise
-        warnings.append(f"interrupted at {frames[-1][0]:.1f} s of {scenario.duration:g} s")
-    step_rate = max(done - 1, 1) * scenario.robots / (perf_counter() - began)
+    marks, kept = [*range(0, steps, stride), steps], []
 
-    times, position, direction, series = zip(*frames, strict=True)
+    def keep() -> None:
+        kept.append((world.position.T.copy(), world.direction.T.copy(), world.series()))
+
+    frames, rate = run_steps(marks, world.step, keep, progress)
+    position, direction, series = zip(*kept[:frames], strict=True)
+    times = np.array(marks[:frames]) / scenario.rate
     tracks = Tracks(
-        np.array(times),
+        times,
         np.array(position),
         np.array(direction),
         period=world.period,
         radius=world.radius,
         link=world.link,
         length_unit=world.length_unit,
-        warnings=tuple(warnings),
+        warnings=(interruption(times[-1], scenario.duration),) if frames < len(marks) else (),
     )
     extra = {name: np.array([frame[name] for frame in series]) for name in series[0]}
     late = tracks.times >= 0.75 * tracks.times[-1]
     means = {name: float(values[late].mean()) for name, values in extra.items() if name != "speed"}
     means["mean_speed"] = float(extra["speed"][1:].mean())  # chords between frames are too short
-    summary = {**summarize(tracks), **means, **world.summary(tracks), "step_rate": step_rate}
+    summary = {**summarize(tracks), **means, **world.summary(tracks)}
+    summary["step_rate"] = rate * scenario.robots
     return Result(tracks, summary, extra)
 
 

@@ -46,12 +46,12 @@ DEV = [
     "catkin_pkg",
     "hypothesis",
     "import-linter",
-    "mypy",
+    "mypy==2.5.*",  # like ruff, pinned: a new release finds new faults in unchanged code
     "psutil",
     "pytest",
     "pytest-timeout",
     "pytest-xdist",
-    "ruff",
+    "ruff==0.17.*",
     "types-PyYAML",
 ]
 

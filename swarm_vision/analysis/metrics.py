@@ -206,7 +206,7 @@ def contacts(position: Floats, reach: float, period: Period = None) -> int:
 def behaviour_distribution(chosen: Ints, names: Sequence[str]) -> dict[str, float]:
     """The share of choices that fell on each behaviour; ``chosen`` indexes ``names``, -1 none."""
     counts = np.bincount(chosen[chosen >= 0], minlength=len(names))
-    return dict(zip(names, (counts / max(counts.sum(), 1)).tolist(), strict=True))
+    return dict(zip(names, (counts / max(int(counts.sum()), 1)).tolist(), strict=True))
 
 
 def time_to_order(

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from swarm_vision.analysis.bag import Bag, seconds
-from swarm_vision.arrays import TAU, Floats
+from swarm_vision.arrays import TAU, Floats, least
 from swarm_vision.control.config import RobotConfig
 from swarm_vision.control.pilot import Pilot
 from swarm_vision.errors import InputError
@@ -80,7 +80,7 @@ class _Log:
 
     def add(self, time: float, sight: Sight, percept: Percept, speed: float, turn: float) -> None:
         index, count = len(self.scans), len(percept.owner)
-        self.scans.append((time, count, percept.obstacles.distance.min(), speed, turn))
+        self.scans.append((time, count, least(percept.obstacles.distance), speed, turn))
         columns = [getattr(percept, name) for name in BLOB_COLUMNS[1:]]
         self.blobs.append(np.column_stack([np.full(count, time), *columns]))
         if index % -(-self.expected // _PROFILES) == 0:

@@ -70,7 +70,7 @@ def _timeline(replay: Replay) -> Figure:
     stopped = scans["speed"] <= 0
     speed.plot(scans["time"][stopped], scans["speed"][stopped], "|", color=_OBSTACLE)
     speed.set(ylabel="speed (m/s)")
-    speed.set_ylim(-0.02, 1.15 * max(scans["speed"].max(), replay.config.speed))
+    speed.set_ylim(-0.02, 1.15 * max(float(scans["speed"].max()), replay.config.speed))
     turn.plot(scans["time"], scans["turn"], color=_COMMAND, linewidth=1)
     turn.set(xlabel="time (s)", ylabel="turn (rad/s)", xlim=(0, times[-1]))
     return figure

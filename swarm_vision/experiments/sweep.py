@@ -91,10 +91,12 @@ def _check_same_sweep(journal: Journal, trials: list[Trial], folder: Path) -> No
             "sweep: its scenario, grid or seeds, or your controller's code, have changed. "
             f"Choose another folder, or resume with '{folder / 'sweep.yaml'}'"
         )
-    if others := {record["release"] for record in journal.records.values()} - {__version__}:
+    others = {record["release"] for record in journal.records.values()} - {__version__}
+    if others and _unfinished(trials, journal):
         raise InputError(
-            f"output folder '{folder}' holds trials from swarm_vision {min(others)}, and this is "
-            f"{__version__}; choose another folder"
+            f"output folder '{folder}' holds trials from swarm_vision {min(others)}, which must "
+            f"not be mixed with new ones from {__version__}; finish the sweep with that release, "
+            "or choose another folder"
         )
 
 

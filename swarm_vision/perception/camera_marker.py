@@ -1,5 +1,7 @@
 """Which pixels show a neighbour's wrap."""
 
+from typing import Any
+
 import cv2
 import numpy as np
 
@@ -11,6 +13,7 @@ _MIN_CHROMA = 12.0
 """Levels of chroma on top of `saturation`, since noise makes dark pixels look saturated."""
 
 _GREY = np.array([0.299, 0.587, 0.114])
+_PASSING: Any = (1, 1, 1), (255, 255, 255)
 
 
 def _chroma(hue: float) -> Floats:
@@ -41,7 +44,7 @@ class Marker:
 
     def mask(self, image: Pixels) -> Bools:
         """Whether each pixel of (H, W, 3) is a wrap's."""
-        passed = cv2.inRange(cv2.transform(image, self._tests), (1, 1, 1), (255, 255, 255))
+        passed = cv2.inRange(cv2.transform(image, self._tests), *_PASSING)
         return passed > 0
 
     def strength(self, pixels: Pixels) -> Floats:

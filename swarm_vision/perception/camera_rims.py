@@ -94,7 +94,7 @@ def _vote(edges: _Edges) -> tuple[complex, float]:
             )
             votes = (counts[:-1] + counts[1:])[least:]
             if votes.max() > best[0]:
-                best = (votes.max(), complex(x, y), float(votes.argmax() + least + 1))
+                best = (int(votes.max()), complex(x, y), float(votes.argmax() + least + 1))
     return edges.fit(best[1], best[2], 3.0)
 
 

@@ -130,7 +130,7 @@ def _visible(
         visible[np.abs(wrap(bearings - support)) < params.support_width / 2 + blur] = False
     if params.mask:
         drawn = (read_image(params.mask).max(axis=2) > 127).astype(np.uint8)
-        drawn = cv2.erode(cv2.resize(drawn, (width, height)), np.ones((3, 3), np.uint8))
+        shown = cv2.erode(cv2.resize(drawn, (width, height)), np.ones((3, 3), np.uint8))
         down = np.clip(np.rint(y), 0, height - 1).astype(np.intp)
-        visible &= drawn[down, np.clip(np.rint(x), 0, width - 1).astype(np.intp)] > 0
+        visible &= shown[down, np.clip(np.rint(x), 0, width - 1).astype(np.intp)] > 0
     return visible

@@ -68,7 +68,7 @@ setup(
         "numpy>=1.26",
         "pydantic>=2.7",
         "pyyaml>=6",
-        "rich>=13",
+        "rich>=13.8",
         "scipy>=1.11",
         "transforms3d>=0.4.2",
         "typer>=0.15",

@@ -30,6 +30,8 @@ This page is generated from the code by `make reference`.
 
 A key is the same in a scenario, fleet or sweep file (nested or dotted), after `--set`, and as a ROS
 parameter. [Robot](#robot) keys serve everywhere; [simulation](#simulation) keys only in scenarios.
+`laser.*` and `camera.*` say how a robot reads its sensor, and `lidar.*` and `render.*` how that is
+simulated. The papers' worlds take `paper.*` or `space.*` in place of a Create's keys.
 """
 
 _SIGNS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
@@ -68,7 +70,13 @@ def groups(rows: Iterable[Row]) -> list[str]:
 def layer_defaults() -> str:
     unset = RobotConfig().layer
     gains = [resolve_gains(controller_class(name).layer, unset).model_dump() for name in BUILT_IN]
-    rows = ([f"`layer.{key}`", *(shown(each[key]) for each in gains)] for key in gains[0])
+    rows = (
+        [
+            f"`layer.{key}`",
+            *(shown(g[key]) if g["enabled"] or key == "enabled" else "" for g in gains),
+        ]
+        for key in gains[0]
+    )
     return table(("Key", *BUILT_IN), rows)
 
 

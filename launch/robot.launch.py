@@ -1,5 +1,7 @@
 """One physical robot: its base's driver, its Hokuyo's driver, and the robot node, disarmed."""
 
+import sys
+
 from ament_index_python.packages import get_packages_with_prefixes
 from launch.actions import (
     DeclareLaunchArgument,
@@ -17,6 +19,8 @@ from lifecycle_msgs.msg import Transition
 
 from launch import LaunchDescription
 from swarm_vision.errors import RunError
+from swarm_vision.ros.fleet import Deployment
+from swarm_vision.ros.launch_words import refuse_unknown
 from swarm_vision.ros.robot_launch import arguments, prepare, require_packages
 
 
@@ -59,6 +63,7 @@ def on_exit(event, context):
 
 
 def start(context):
+    refuse_unknown(sys.argv, __file__, arguments(), Deployment)
     robot = prepare(context.launch_configurations)
     require_packages(robot, get_packages_with_prefixes())
     for spec in robot.drivers:

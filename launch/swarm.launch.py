@@ -1,5 +1,6 @@
 """A simulated swarm: a simulator, the robot nodes, the monitor, and a recorder or RViz if asked."""
 
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -8,8 +9,10 @@ from launch.logging import launch_config
 
 from launch import LaunchDescription
 from swarm_vision.errors import RunError
+from swarm_vision.ros.launch_words import refuse_unknown
 from swarm_vision.ros.processes import GRACE
 from swarm_vision.ros.swarm_launch import arguments, prepare
+from swarm_vision.sim.scenario import Scenario
 
 
 def on_exit(event, context):
@@ -21,6 +24,7 @@ def on_exit(event, context):
 
 
 def start(context):
+    refuse_unknown(sys.argv, __file__, arguments(), Scenario)
     claims = ExitStack()
     swarm = prepare(context.launch_configurations, Path(launch_config.log_dir), claims)
     context.extend_globals({"swarm_vision_claims": claims})  # held until the launch ends

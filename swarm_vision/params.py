@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from math import degrees, radians
 from typing import Any, ClassVar, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -162,6 +163,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
     parsed = {}
     for setting in settings:
         key, equals, value = setting.partition("=")
+        key = key.removesuffix(":")  # ROS users write KEY:=VALUE
         if not equals or not key.strip():
             raise InputError(f"setting {setting!r} must be KEY=VALUE, such as speed=0.25")
         parsed[key.strip()] = parse_yaml(value, f"the value of {key.strip()!r}")
@@ -175,8 +177,17 @@ def unknown_key(model: type[Params], key: str, prefix: str = "") -> InputError:
     misplaced = [known for known in keys if known.endswith(f".{key}")]
     if not siblings:
         return InputError(f"unknown key {prefix + key!r}; this group has no parameters")
-    guess = misplaced[0] if misplaced else nearest(key, siblings)
-    return InputError(f"unknown key {prefix + key!r}; did you mean {prefix + guess!r}?")
+    guesses = " or ".join(repr(prefix + name) for name in misplaced[:3] or [nearest(key, siblings)])
+    return InputError(f"unknown key {prefix + key!r}; did you mean {guesses}?")
+
+
+def _other_angle(value: Any, unit: str, bounds: Mapping[str, float]) -> str | None:
+    """A hint, if `value` is in range when read in the other unit of angle."""
+    if unit in ("rad", "°") and isinstance(value, int | float) and abs(value) <= 360:
+        meant, other = (radians(value), "°") if unit == "rad" else (degrees(value), " rad")
+        if min(bounds.values()) <= meant <= max(bounds.values()):
+            return f"{value:g}{other} is {meant:.4g}"
+    return None
 
 
 def _explain(model: type[Params], error: Any, prefix: str) -> str:
@@ -198,7 +209,12 @@ def _explain(model: type[Params], error: Any, prefix: str) -> str:
         cause, key = str(context["error"]), key.rstrip(".")
         return cause if not key or cause.startswith(f"unknown {key} ") else f"{key}: {cause}"
     if kind == "missing":
-        return f"{key} is missing"
+        short = path[-1].isdecimal()
+        return (
+            f"{key.rpartition('.')[0]} = {shown} has too few numbers"
+            if short
+            else f"{key} is missing"
+        )
     if kind == "literal_error" and field and _choices(field.annotation):
         return str(unknown(key, value, _choices(field.annotation)))
     if broken := next((bound for bound in _BOUNDS if bound in context), None):
@@ -209,7 +225,8 @@ def _explain(model: type[Params], error: Any, prefix: str) -> str:
             f"{'' if broken in ('ge', 'le') else f'just {_BOUNDS[broken]} '}{context[broken]:g}"
         )
         unit = f" {row.unit}" if row and row.unit else ""
-        return f"{key} = {shown} is out of range: it must be {allowed}{unit} (nearest: {closest})"
+        remedy = _other_angle(value, unit.strip(), bounds) or f"nearest: {closest}"
+        return f"{key} = {shown} is out of range: it must be {allowed}{unit} ({remedy})"
     if kind == "model_type":
         return f"{key.rstrip('.')} = {shown}: this is a group; give it `key: value` lines"
     comma = kind.endswith("_parsing") and "," in str(value)

@@ -11,6 +11,7 @@ from typing import Literal
 from pydantic import BaseModel, FiniteFloat, NonNegativeFloat, PositiveFloat, ValidationError
 
 from swarm_vision.analysis.bag import bag_files, is_bag_file, natural_order
+from swarm_vision.analysis.stored_tracks import FILE_NAME
 from swarm_vision.errors import InputError
 from swarm_vision.textfiles import read_text
 
@@ -34,6 +35,8 @@ class Inputs:
 
     bags: list[Path] = field(default_factory=list)
     tables: list[Path] = field(default_factory=list)
+    stored: Path | None = None
+    """The tracks of a run that has no bag."""
     arena: ArenaFile = field(default_factory=ArenaFile)
 
 
@@ -49,14 +52,10 @@ def find_inputs(paths: Sequence[Path]) -> Inputs:
         path = path.parent if path.name == "metadata.yaml" else path
         if not path.exists():
             raise InputError(f"'{path}' does not exist")
-        if path.is_dir():
-            bags = list(_bags_in(path, _DEPTH))
-            if not bags:
-                remedy = "name bags, or the track files themselves"
-                if is_run_folder(path):
-                    remedy = "run it again with --ros --record, or open the report.html it wrote"
-                raise InputError(f"'{path}' holds no .mcap, .db3 or .bag file; {remedy}")
+        if bags := list(_bags_in(path, _DEPTH)) if path.is_dir() else []:
             inputs.bags += bags
+        elif (stored := path / FILE_NAME if path.is_dir() else path).suffix == ".npz":
+            return _stored(stored, alone=len(paths) == 1)
         elif not path.is_file():
             raise InputError(f"'{path}' is not a regular file; save it to one first")
         else:
@@ -71,6 +70,18 @@ def find_inputs(paths: Sequence[Path]) -> Inputs:
         if folder.name == "bag" and (folder.parent / "arena.json").is_file():
             inputs.arena = _read_arena(folder.parent / "arena.json")
     return inputs
+
+
+def _stored(file: Path, *, alone: bool) -> Inputs:
+    if not file.is_file():
+        remedy = "name bags, or the track files themselves"
+        if is_run_folder(file.parent):
+            remedy = "that run did not finish, and recorded nothing"
+        raise InputError(f"'{file.parent}' holds no .mcap, .db3 or .bag file; {remedy}")
+    if not alone:
+        raise InputError(f"'{file}' is a whole run; give --compare to set others beside it")
+    arena = file.with_name("arena.json")
+    return Inputs(stored=file, arena=_read_arena(arena) if arena.is_file() else ArenaFile())
 
 
 def _bags_in(folder: Path, depth: int) -> Iterator[Path]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
-from pydantic import FiniteFloat, NonNegativeFloat
+from pydantic import FiniteFloat, NonNegativeFloat, field_validator
 
 from swarm_vision.params import Params, param
 
@@ -36,3 +36,8 @@ class Options(Params):
     link: float | None = param(None, "Distance within which two belong to one cluster", gt=0)
     start: float = param(0.0, "Leave out this much time at the start", ge=0)
     end: float | None = param(None, "Stop this long after the recording's start", gt=0)
+
+    @field_validator("topic", "robot", mode="before")
+    @classmethod
+    def _one_or_more(cls, value: object) -> object:
+        return (value,) if isinstance(value, str) else value

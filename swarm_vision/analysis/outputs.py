@@ -19,6 +19,7 @@ from swarm_vision.analysis.scene import Scene
 from swarm_vision.analysis.summary import summarize
 from swarm_vision.analysis.tracks import Tracks
 from swarm_vision.analysis.views import read_views
+from swarm_vision.arrays import Floats
 
 FORMAT_VERSION = 1
 
@@ -32,6 +33,7 @@ def write_outputs(
     circles: ArrayLike | None = None,
     title: str = "",
     bag: Path | str | None = None,
+    extra: Mapping[str, Floats] | None = None,
 ) -> dict[str, Path]:
     """Write a run's outputs into ``folder``, and return their paths by name.
 
@@ -43,6 +45,7 @@ def write_outputs(
         circles: round walls, as rows of x, y, radius.
         title: heads the report and the animation.
         bag: a recording of the run, from which the report shows what each robot saw.
+        extra: more series, with one value a frame.
     """
     views = {}
     if bag is not None:
@@ -55,6 +58,7 @@ def write_outputs(
         np.asarray([] if segments is None else segments, dtype=np.float64).reshape(-1, 4),
         np.asarray([] if circles is None else circles, dtype=np.float64).reshape(-1, 3),
         views,
+        extra or {},
     )
     return write_scenes([scene], Path(folder))
 
@@ -62,14 +66,15 @@ def write_outputs(
 def write_scenes(scenes: Sequence[Scene], folder: Path) -> dict[str, Path]:
     """The outputs of one run, or of several compared, which have no animation."""
     folder.mkdir(parents=True, exist_ok=True)
-    paths = {"report": write_report(scenes, folder / "report.html")}
+    table = _series_table(scenes)  # the numbers first: drawing takes longer, and may be cut short
+    paths = {"csv": folder / "series.csv", "parquet": folder / "series.parquet"}
+    csv.write_csv(table, paths["csv"])
+    parquet.write_table(table, paths["parquet"])
+    paths["report"] = write_report(scenes, folder / "report.html")
     paths |= write_figures(scenes, folder)
     if len(scenes) == 1:
         paths["animation"] = write_animation(scenes[0], folder / "animation.gif")
-    table = _series_table(scenes)
-    csv.write_csv(table, folder / "series.csv")
-    parquet.write_table(table, folder / "series.parquet")
-    return paths | {"csv": folder / "series.csv", "parquet": folder / "series.parquet"}
+    return paths
 
 
 def _series_table(scenes: Sequence[Scene]) -> pa.Table:

@@ -21,6 +21,7 @@ from swarm_vision.analysis.headings import directions
 from swarm_vision.analysis.inputs import ArenaFile, Inputs, find_inputs
 from swarm_vision.analysis.options import Options
 from swarm_vision.analysis.poses import no_poses, rank, read_poses
+from swarm_vision.analysis.stored_tracks import read_tracks
 from swarm_vision.analysis.streams import Stream, joined, matches, some
 from swarm_vision.analysis.tracks import Tracks
 from swarm_vision.analysis.views import read_views
@@ -53,6 +54,9 @@ def read_recording(paths: Sequence[Path], options: Options, view_bytes: int = 0)
     """All ``paths`` as one experiment, with up to ``view_bytes`` of what the robots saw."""
     inputs = find_inputs(paths)
     try:
+        if inputs.stored:
+            tracks = read_tracks(inputs.stored, options)
+            return Recording(tracks, inputs.arena, dict.fromkeys(tracks.names, inputs.stored.name))
         if inputs.bags:
             return _from_bags(inputs, options, view_bytes)
         return _from_tables(inputs, options)
@@ -61,6 +65,8 @@ def read_recording(paths: Sequence[Path], options: Options, view_bytes: int = 0)
 
 
 def _from_bags(inputs: Inputs, options: Options, view_bytes: int) -> Recording:
+    if options.fps or options.columns:
+        raise InputError("--fps and --columns are for tables and arrays; a bag has its own stamps")
     warnings: list[str] = []
     with ExitStack() as stack:
         bags = []

@@ -29,12 +29,14 @@ class Scene:
     segments: Floats = field(default_factory=lambda: np.empty((0, 4)))
     circles: Floats = field(default_factory=lambda: np.empty((0, 3)))
     views: Mapping[str, Any] = field(default_factory=dict)
+    extra: Mapping[str, Floats] = field(default_factory=dict)
 
     @cached_property
     def series(self) -> Series:
         """`order_series`, with ``time`` counted from the start and the original as ``stamp``."""
         times = self.tracks.times
-        return {**order_series(self.tracks), "time": np.round(times - times[0], 6), "stamp": times}
+        clock = {"time": np.round(times - times[0], 6), "stamp": times}
+        return {**order_series(self.tracks), **self.extra, **clock}
 
     @cached_property
     def bounds(self) -> Floats:

@@ -137,6 +137,8 @@ def _layout(
             if extra.any():
                 raise sheet.error(extra.idxmax(), f"more cells than the header's {len(header)}")
             return found
+        if {"polarization", "milling"} <= set(header):
+            raise InputError(f"'{sheet.path}' holds metrics, not positions; name the run's folder")
     named = _guessed_columns(sheet)
     warnings.append(
         f"'{sheet.path}' has no header that names x and y; its first columns were read as "

@@ -77,18 +77,19 @@ def command(
     runs = [[path] for path in paths] if separate else [paths]
     if len(runs) > MAX_COMPARED:
         raise InputError(f"{len(runs)} runs are more than the limit of {MAX_COMPARED} in a report")
-    if report and out is not None and out.exists():
+    if out is not None and out.exists():
         _claim(out)  # refuses a folder in use before the work, not after it
     scenes = [
         _scene(run, title, options, len(runs) if report else 0)
         for run, title in zip(runs, _titles(runs), strict=True)
     ]
     result = _result(scenes)
-    if report:
-        from swarm_vision.analysis.outputs import write_scenes
-
+    if report or out is not None:
         folder = _claim(out)
-        result["report"] = str(write_scenes(scenes, folder)["report"])
+        if report:
+            from swarm_vision.analysis.outputs import write_scenes
+
+            result["report"] = str(write_scenes(scenes, folder)["report"])
         (folder / "summary.json").write_text(json.dumps(result, indent=2) + "\n")
     if as_json:
         print(json.dumps(result, indent=2))

@@ -106,5 +106,5 @@ def _read(source: Path, topic: str | None, warnings: list[str]) -> Any:
     from swarm_vision.analysis.bag import Bag
     from swarm_vision.experiments.replay_source import IMAGES, choose_topic, middle_message
 
-    with Bag(source) as bag:
+    with Bag(source / "bag" if (source / "bag").is_dir() else source) as bag:
         return decode_image(middle_message(bag, choose_topic(bag, topic, IMAGES, warnings)))

@@ -45,13 +45,18 @@ def _expected(names: list[str] | None, fleet: Path | None) -> list[str]:
 
 def _report(replies: dict[str, Reply], as_json: bool, success: str = "") -> None:
     """Print each robot's reply; fail unless there are some and all are good."""
+    from swarm_vision.ros.fleet_control import DONE
+
     replies = dict(sorted(replies.items(), key=lambda item: (len(item[0]), item[0])))
     if as_json:
         print(json.dumps({"robots": {name: asdict(reply) for name, reply in replies.items()}}))
     else:
         width = max(map(len, replies), default=0)
         for name, reply in replies.items():
-            print(f"{name or '/':<{width}}  {success if reply.ok and success else reply.line}")
+            line = reply.line
+            if reply.ok and success:
+                line = success if line == DONE else f"{success}, but {line}"
+            print(f"{name or '/':<{width}}  {line}")
     if not replies:
         raise RunError(
             f"no robot node was found in ROS domain {os.environ.get('ROS_DOMAIN_ID', 0)}; check "
@@ -71,7 +76,7 @@ def arm(
 
     expected = _expected(names, fleet)
     with open_console() as console:
-        _report(console.set({"armed": True}, expected, wait), as_json, "armed")
+        _report(console.arm(expected, wait), as_json, "armed")
 
 
 @app.command()
@@ -97,12 +102,14 @@ def set_parameters(
     """Change parameters while the robots run, as in `fleet set controller=lch speed=0.25`."""
     from swarm_vision.params import flatten, parse_settings, validate
     from swarm_vision.ros.fleet_control import open_console
-    from swarm_vision.ros.parameters import RobotSettings
+    from swarm_vision.ros.parameters import FIXED_KEYS, RobotSettings
 
     values = flatten(parse_settings(word for word in words if "=" in word))
     if not values:
         raise InputError("nothing to set; give KEY=VALUE, such as controller=lch")
     validate(RobotSettings, values)
+    if fixed := [key for key in values if key in FIXED_KEYS]:
+        raise InputError(f"{fixed[0]} cannot change while a node runs; start the node with it")
     expected = _expected([word for word in words if "=" not in word], fleet)
     with open_console() as console:
         _report(console.set(values, expected, wait), as_json, "set")

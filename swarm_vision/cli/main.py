@@ -6,6 +6,7 @@ from importlib import import_module
 
 from swarm_vision import __version__
 from swarm_vision.errors import InputError, RunError, unknown
+from swarm_vision.extras import lacking
 
 COMMANDS = {
     "run": "Simulate a swarm, and write its plots and report",
@@ -20,15 +21,7 @@ COMMANDS = {
     "doctor": "Check the installation, and a live robot",
 }
 _NODES = ("robot", "monitor")  # these pass --ros-args on
-
-_EXTRA_OF = {
-    **dict.fromkeys(("rclpy", "sensor_msgs", "geometry_msgs", "nav_msgs"), "ros"),
-    **dict.fromkeys(("dask", "distributed"), "all"),
-    **dict.fromkeys(("numba", "xacro", "google"), "sim"),
-    **dict.fromkeys(("matplotlib", "pandas", "pyarrow", "rosbags", "PIL"), "analysis"),
-    **dict.fromkeys(("jinja2", "lz4", "mcap", "zstandard"), "analysis"),
-    "cv2": "camera",
-}
+_NEEDS = {"run": "sim", "sweep": "all", "reproduce": "all"}  # their extras
 
 
 def _overview() -> str:
@@ -73,13 +66,7 @@ def main(argv: list[str] | None = None) -> None:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except ModuleNotFoundError as error:
-        extra = _EXTRA_OF.get(str(error.name).partition(".")[0])
-        if extra is None:
+        if not (lack := lacking(str(error.name), _NEEDS.get(name))):
             raise
-        sourced = "source your ROS 2 installation, or " if extra == "ros" else ""
-        print(
-            f"error: this needs {error.name}, which is not installed; {sourced}install "
-            f"swarm_vision with its `{extra}` extra (in a checkout: pip install '.[{extra}]')",
-            file=sys.stderr,
-        )
+        print(f"error: {lack}", file=sys.stderr)
         sys.exit(1)

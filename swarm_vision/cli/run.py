@@ -52,6 +52,7 @@ def command(
     from swarm_vision.folders import claim_folder
     from swarm_vision.params import parse_settings
     from swarm_vision.sim import run_folder
+    from swarm_vision.sim.relevance import idle_settings
     from swarm_vision.sim.scenario import load_scenario
 
     flags = {"robots": robots, "controller": controller, "sensor": sensor, "arena": arena}
@@ -63,13 +64,27 @@ def command(
 
     folder = claim_folder(out)
     run_folder.describe_run(chosen, folder)
-    result, interrupted = _run(chosen, folder, ros=ros, record=record)
-    result.summary["folder"] = str(folder.resolve())
-    if record:
-        result.summary["bag"] = str(folder.resolve() / "bag")
+    with _stop_requests() as stop:
+        try:
+            result = _run(chosen, folder, stop, ros=ros, record=record)
+        except BaseException:
+            run_folder.discard_if_unrun(folder)
+            raise
+        interrupted = any(text.startswith("interrupted") for text in result.summary["warnings"])
+        result.summary["warnings"] += idle_settings(chosen, ros=ros)
+        result.summary["folder"] = str(folder.resolve())
+        if record:
+            result.summary["bag"] = str(folder.resolve() / "bag")
+        run_folder.write_results(chosen, result, folder)
+    files = {}
     if report:
-        terminal.console(stderr=True).print("Drawing the report")
-    files = run_folder.write_results(chosen, result, folder, report=report)
+        errors = terminal.console(stderr=True)
+        try:
+            errors.print("Drawing the report")
+            files = run_folder.write_report(chosen, result, folder)
+        except KeyboardInterrupt:
+            errors.print(f"The run is kept; `swarm-vision analyze {folder}` draws its report.")
+            interrupted = True
 
     if as_json:
         print(json.dumps(result.summary, indent=2, default=float))
@@ -77,7 +92,7 @@ def command(
         terminal.print_summary(run_folder.title(chosen), result.summary, result.tracks)
         terminal.print_warnings(result.summary["warnings"])
         shown = {"folder": folder, **({"bag": folder / "bag"} if record else {})}
-        shown |= {key: files[key] for key in ("polarization", "animation", "report") if report}
+        shown |= {key: files[key] for key in ("polarization", "animation", "report") if files}
         for name, path in shown.items():
             print(f"{name.capitalize()}: {path}")
     if interrupted:
@@ -87,15 +102,14 @@ def command(
 def _refuse_impossible(scenario: "Scenario", *, ros: bool, record: bool) -> None:
     """Raise what is bound to fail, before any folder is made."""
     from swarm_vision.errors import InputError
-    from swarm_vision.sim.arena import build_arena
-    from swarm_vision.sim.placement import start_poses
+    from swarm_vision.sim.placement import check_room
 
     if ros:
         from swarm_vision.ros.plan import check_runnable
 
         check_runnable(scenario)
     elif scenario.world == "robots":
-        start_poses(scenario, build_arena(scenario.arena))
+        check_room(scenario)
     elif record:
         raise InputError(f"world = {scenario.world!r} has no topics to record; leave out --record")
 
@@ -115,12 +129,14 @@ def _stop_requests() -> Iterator[list[int]]:
             signal.signal(number, handler)
 
 
-def _run(scenario: "Scenario", folder: Path, *, ros: bool, record: bool) -> tuple["Result", bool]:
+def _run(
+    scenario: "Scenario", folder: Path, stop: list[int], *, ros: bool, record: bool
+) -> "Result":
     from swarm_vision.cli.terminal import Bars
     from swarm_vision.sim.run import simulate
 
     with ExitStack() as stack:
-        bars, stop = stack.enter_context(Bars()), stack.enter_context(_stop_requests())
+        bars = stack.enter_context(Bars())
 
         def progress(fraction: float, polarization: float | None = None) -> None:
             if stop:
@@ -142,4 +158,4 @@ def _run(scenario: "Scenario", folder: Path, *, ros: bool, record: bool) -> tupl
             result = simulate(scenario, progress, observer=recorder)
         else:
             result = simulate(scenario, progress)
-    return result, any(text.startswith("interrupted") for text in result.summary["warnings"])
+    return result

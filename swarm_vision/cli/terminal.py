@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -13,9 +14,16 @@ if TYPE_CHECKING:
     from swarm_vision.analysis.tracks import Tracks
 
 
+class _Progress(Console):
+    def on_broken_pipe(self) -> None:
+        """Work goes on when nobody reads its progress any more."""
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+
+
 def console(*, stderr: bool = False) -> Console:
     """A console that prints users' text as text."""
-    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    kind = _Progress if stderr else Console
+    return kind(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
 def printable(text: str) -> str:

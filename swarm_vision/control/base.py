@@ -88,6 +88,18 @@ class Controller(ABC):
         return {}
 
 
+def command_fault(command: Command, robots: int) -> str | None:
+    """What is wrong with a law's answer, if anything."""
+    if not isinstance(command, Command):
+        return f"gave a {type(command).__name__}, not a swarm_vision.Command"
+    for name, values in (("speed", command.speed), ("turn", command.turn)):
+        if np.shape(values) != (robots,):
+            return f"gave a {name} of shape {np.shape(values)}, not one for each robot: ({robots},)"
+        if np.count_nonzero(finite := np.isfinite(values)) < robots:
+            return f"gave NaN or infinity as the {name} in row {finite.argmin()}"
+    return None
+
+
 def mean_series(laws: Iterable[Controller]) -> dict[str, float]:
     """The means, over the robots of all `laws`, of what those laws report."""
     parts: dict[str, list[Floats]] = {}

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, field_validator, model_validator
 from swarm_vision.control.layer import Gains, LayerParams, resolve_gains
 from swarm_vision.control.registry import controller_class, controller_names, usable_controllers
 from swarm_vision.control.safety import SafetyParams
+from swarm_vision.errors import InputError
 from swarm_vision.hardware import MODELS, ModelName, RobotModel
 from swarm_vision.params import Params, param, section, unknown_key, validate
 from swarm_vision.perception.camera_params import CameraParams
@@ -77,4 +78,7 @@ class RobotConfig(Params):
 
     def gains(self) -> Gains:
         """The robot layer's settings, with the chosen controller's defaults filled in."""
-        return resolve_gains(controller_class(self.controller).layer, self.layer)
+        try:
+            return resolve_gains(controller_class(self.controller).layer, self.layer)
+        except InputError as error:
+            raise InputError(f"in the `layer` of controller {self.controller!r}: {error}") from None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from swarm_vision.arrays import Floats, f64, wrap
-from swarm_vision.control.base import Command, Context, RobotRandom
+from swarm_vision.control.base import Command, Context, RobotRandom, command_fault
 from swarm_vision.control.config import RobotConfig
 from swarm_vision.control.layer import steer
 from swarm_vision.control.registry import controller_class
@@ -62,13 +62,8 @@ class Pilot:
         if guard is not None:
             percept.obstacles = guard.obstacles
         law = self.law.step(percept)
-        shapes = np.shape(law.speed), np.shape(law.turn)
-        right = shapes == ((self.robots,),) * 2
-        if not right or np.count_nonzero(np.isfinite(np.add(law.speed, law.turn))) < self.robots:
-            raise RunError(
-                f"controller {self.config.controller!r} must give one finite speed and turn per "
-                f"robot, but gave NaN, infinity or a wrong shape ({shapes[0]}, {shapes[1]})"
-            )
+        if fault := command_fault(law, self.robots):
+            raise RunError(f"controller {self.config.controller!r} {fault}, at {stamp[0]:.1f} s")
         wanted = steer(self._gains, percept, law)
         # After a long wait the robot is at rest, so the limits on acceleration must not widen.
         dt = np.minimum(percept.dt, f64(0.5))

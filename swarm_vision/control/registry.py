@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from inspect import isabstract
 
 from swarm_vision.control.base import Controller
 from swarm_vision.errors import InputError, unknown
@@ -51,6 +52,8 @@ def controller_class(name: str) -> type[Controller]:
         raise InputError(
             f"controller {name!r} ({entry.value}) must subclass swarm_vision.Controller"
         )
+    if isabstract(law):
+        raise InputError(f"controller {name!r} ({entry.value}) must define `step`")
     return law
 
 

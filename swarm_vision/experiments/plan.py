@@ -18,6 +18,8 @@ from swarm_vision.errors import InputError
 from swarm_vision.experiments.sweepfile import Plot, Sweep
 from swarm_vision.experiments.trial import Trial, find_measure
 from swarm_vision.params import assign
+from swarm_vision.sim.placement import check_room
+from swarm_vision.sim.relevance import ignored, why_ignored
 from swarm_vision.sim.scenario import Scenario, load_scenario, scenario_path
 from swarm_vision.textfiles import read_yaml
 
@@ -42,21 +44,28 @@ def plan_trials(sweep: Sweep) -> list[Trial]:
     common = assign(_base(sweep), sweep.scenario, Scenario)
     trials: list[Trial] = []
     repeats: Counter[str] = Counter()  # two cases may set the same keys
+    # The grid's keys that no trial so far heeds, and why.
+    idle = {axis: "" for axis, levels in sweep.axes.items() if axis in levels[0].keys}
     for point in product(*sweep.axes.values()):
         levels = {axis: level.label for axis, level in zip(sweep.axes, point, strict=True)}
         changes = {key: value for level in point for key, value in level.keys.items()}
         try:
             keys = assign(common, changes, Scenario)
-            digest = _digest(keys)
+            scenario = _checked(keys)
         except InputError as error:
             place = ", ".join(f"{axis} = {label}" for axis, label in levels.items())
             raise InputError(f"'{sweep.path}'{place and f' at {place}'}: {error}") from None
+        reasons = ignored(scenario)
+        idle = {key: why for key in idle if (why := why_ignored(key, reasons))}
+        digest = _digest(keys, scenario)
         repeats[digest] += 1
         for seed in sweep.seeds:
             key = f"{digest}-{repeats[digest]}-{seed}"
             trial = Trial(len(trials), levels, keys, seed, key, keep, __version__)
             paths = {plot.last for plot in plots if _draws_path(plot, trial, sweep.seeds[0])}
             trials.append(replace(trial, keep={**keep, "paths": sorted(paths)}))
+    for key, why in idle.items():
+        raise InputError(f"'{sweep.path}': axis {key!r} would have no effect: {why}")
     return trials
 
 
@@ -67,11 +76,16 @@ def _base(sweep: Sweep) -> dict[str, Any]:
     return read_yaml(scenario_path(beside if beside.exists() else base))
 
 
-def _digest(keys: dict[str, Any]) -> str:
-    """Checks the scenario, and digests its keys and the code of controllers that are not ours."""
+def _checked(keys: dict[str, Any]) -> Scenario:
     scenario = load_scenario(None, keys)
     if scenario.sim != "builtin":
         raise InputError(f"sim = {scenario.sim!r}: sweeps run the built-in simulator only")
+    check_room(scenario)
+    return scenario
+
+
+def _digest(keys: dict[str, Any], scenario: Scenario) -> str:
+    """Of the scenario's keys, and of the code of controllers that are not ours."""
     configs = [config for _, config in scenario.robot_groups()] if scenario.groups else [scenario]
     code = [_source(name) for name in sorted({c.controller for c in configs} - {*BUILT_IN})]
     text = json.dumps([keys, code], sort_keys=True, default=str)

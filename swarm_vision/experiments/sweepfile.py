@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import field_validator, model_validator
 
-from swarm_vision.errors import InputError, unknown
+from swarm_vision.errors import InputError, not_found, unknown
 from swarm_vision.params import Params, assign, flatten, param, validate
 from swarm_vision.resources import resource_path
 from swarm_vision.sim.scenario import Scenario
@@ -122,7 +122,7 @@ def load_sweep(source: Path | str, *, quick: bool = False) -> Sweep:
     path = Path(source).expanduser()
     if not path.is_file() and not path.suffix and len(path.parts) == 1:
         if str(source) not in shipped_sweeps():
-            raise unknown("sweep file or shipped sweep", str(source), shipped_sweeps())
+            raise not_found("sweep", source, shipped_sweeps())
         path = shipped_sweeps()[str(source)]
     data = read_yaml(path)
     try:
@@ -132,6 +132,11 @@ def load_sweep(source: Path | str, *, quick: bool = False) -> Sweep:
 
 
 def _parse(path: Path, data: dict[str, Any], quick: bool) -> Sweep:
+    if misplaced := [key for key in data if key in Scenario.model_fields and key != "version"]:
+        if not data.keys() & {"seeds", "grid", "cases"}:
+            raise InputError("this is a scenario; give it to `run`, or to a sweep as its `base`")
+        if misplaced[0] != "seed":
+            raise InputError(f"{misplaced[0]!r} is a scenario's key; put it under `scenario`")
     _refuse_unknown(data, [*Settings.model_fields, *_FREE_KEYS], "key")
     _refuse_unknown(_mapping(data.get("quick"), "quick"), _SIZE_KEYS, "key in `quick`")
     if not data.keys() & {"seeds", "grid", "cases"}:

@@ -54,6 +54,10 @@ def calibrate(
         found |= _disc(image, warnings)
     if marks:
         found |= _elevations(so_far(), image, marks)
+        try:
+            so_far()
+        except InputError as error:
+            raise InputError(f"the marks fit no mirror ({error}); are they in metres?") from None
     elif not given.keys() >= {"inner_elevation", "outer_elevation"}:
         found |= _guessed_elevations(so_far()) if round_image else {}
         found["elevation_error"] = found["max_elevation"] = _GUESSED_ERROR

@@ -14,17 +14,11 @@ from typing import Literal
 from swarm_vision import __version__
 from swarm_vision.control.registry import controller_class, controller_names
 from swarm_vision.errors import InputError, RunError
+from swarm_vision.extras import EXTRAS
 from swarm_vision.resources import resource_path
 
 Level = Literal["ok", "note", "warn", "fail"]
 
-_EXTRAS = {
-    "camera": ("cv2",),
-    "analysis": ("matplotlib", "pandas", "pyarrow", "rosbags", "mcap"),
-    "sim": ("numba", "xacro", "psutil"),
-    "all": ("dask", "distributed"),
-}
-_ROS_MODULES = ("rclpy", "sensor_msgs", "geometry_msgs", "nav_msgs", "diagnostic_msgs", "std_msgs")
 _DRIVERS = ("create_driver", "create_msgs", "irobot_create_msgs", "urg_node", "urg_node2")
 
 
@@ -47,8 +41,8 @@ def check_installation() -> Iterator[Finding]:
     except RunError as error:
         yield Finding("fail", "shipped files", str(error))
     yield from _controllers()
-    for extra, modules in _EXTRAS.items():
-        if missing := [module for module in modules if not find_spec(module)]:
+    for extra in (name for name in EXTRAS if name != "ros"):
+        if missing := [module for module in EXTRAS[extra] if not find_spec(module)]:
             remedy = f"in a checkout: pip install '.[{extra}]'"
             yield Finding("note", f"extra `{extra}`", f"lacks {', '.join(missing)}; {remedy}")
         else:
@@ -86,7 +80,7 @@ def _ros() -> Iterator[Finding]:
         yield Finding("note", "ROS 2", f"absent, so there are no nodes; {remedy}")
         return
     try:
-        for module in _ROS_MODULES:
+        for module in EXTRAS["ros"]:
             import_module(module)
         middleware = import_module("rclpy.utilities").get_rmw_implementation_identifier()
     except (ImportError, RuntimeError) as error:

@@ -45,6 +45,7 @@ def check_robot(console: Console, name: str, seconds: float) -> Iterator[Finding
 
     yield from _check_node(name, heard.get(name), console.robots())
     for topic in topics.values():
+        topic.elsewhere = _unread(console, kinds[topic.name])
         yield from check_stream(_wired(console, topic), vital=kinds[topic.name] is not Odometry)
         yield from check_scans(topic)
     yield from check_commands(_wired(console, Topic(commands)))
@@ -54,12 +55,22 @@ def _topics(console: Console, name: str) -> tuple[dict[str, type], str]:
     """The sensor and odometry topics with their types, and the command topic, as remapped."""
     if name not in console.robots():
         return {f"/{name}/{leaf}": kind for leaf, kind in _USUAL.items()}, f"/{name}/cmd_vel"
-    node, where = console.node, (NODE_NAME, f"/{name}")
+    node, where = console.node, (dict(console.pilots())[name], f"/{name}")
     reads = node.get_subscriber_names_and_types_by_node(*where)
     writes = node.get_publisher_names_and_types_by_node(*where)
     commands = (topic for topic, types in writes if "/Twist" in types[0])
     kinds = {topic: _KINDS[types[0]] for topic, types in reads if types[0] in _KINDS}
     return kinds, next(commands, f"/{name}/cmd_vel")
+
+
+def _unread(console: Console, kind: type) -> str:
+    """A topic of this kind that is published and that nothing reads, if there is one."""
+    node = console.node
+    for topic, types in node.get_topic_names_and_types():
+        alike = _KINDS.get(types[0]) is kind and not topic.endswith("/ground_truth")
+        if alike and node.count_publishers(topic) and not node.count_subscribers(topic):
+            return str(topic)
+    return ""
 
 
 def _take(topic: Topic, kind: type, data: bytes) -> None:

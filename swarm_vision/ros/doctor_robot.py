@@ -17,6 +17,8 @@ SKEW = 0.25
 BODY = max(model.radius for model in MODELS.values())
 """A beam that always ends nearer than this is taken to hit the robot's own parts."""
 
+_YEAR = 365 * 24 * 3600
+
 
 @dataclass
 class Topic:
@@ -27,6 +29,8 @@ class Topic:
     """Each publisher's type."""
     subscribed: list[str] = field(default_factory=list)
     """Each subscriber's type, the doctor's own apart."""
+    elsewhere: str = ""
+    """A published topic of its type that nothing reads."""
     qos_faults: list[str] = field(default_factory=list)
     arrivals: list[float] = field(default_factory=list)
     """Wall times."""
@@ -68,7 +72,10 @@ def check_stream(topic: Topic, *, vital: bool) -> Iterator[Finding]:
     name, arrivals = topic.name, np.array(topic.arrivals)
     if len(arrivals) < 2:
         cause = "its publisher is silent" if topic.published else "nothing publishes it"
-        yield Finding("fail" if vital else "warn", name, f"{cause}; check the driver and its port")
+        remedy = "check the driver and its port"
+        if topic.elsewhere and not topic.published:
+            remedy = f"{topic.elsewhere} exists: if that is this robot's, remap one to the other"
+        yield Finding("fail" if vital else "warn", name, f"{cause}; {remedy}")
         return
     gaps, timeout = np.diff(arrivals), NodeParams().timeout
     rate = f"{1 / gaps.mean():.1f} Hz, longest gap {gaps.max():.2f} s"
@@ -89,6 +96,9 @@ def check_stream(topic: Topic, *, vital: bool) -> Iterator[Finding]:
     offset = f"{abs(skew):.2f} s {'ahead of' if skew > 0 else 'behind'} this machine's clock"
     if abs(skew) < SKEW:
         yield Finding("ok", f"{name} clock", offset)
+    elif topic.stamps[-1] < _YEAR < arrivals[-1]:
+        cause = "stamps count from zero: simulation time, or else a clock or stamp that is not set"
+        yield Finding("warn", f"{name} clock", cause)
     else:
         effect = "driving is unharmed, but bags will not line up: run chrony on every machine"
         yield Finding("warn", f"{name} clock", f"{offset}; {effect}")

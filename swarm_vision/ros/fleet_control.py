@@ -6,6 +6,7 @@ Arming is a request that each node answers. Nothing is left behind for a later n
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from time import monotonic
 from typing import Any
 
@@ -28,6 +29,8 @@ RETRY = 1.0
 ROUND = 0.05
 """Seconds between looks at who is on the network."""
 
+_STATUS_WAIT = 5.0
+
 
 @dataclass(frozen=True)
 class Reply:
@@ -41,6 +44,7 @@ class Reply:
         return self.message + (seen.format(**self.details) if self.details else "")
 
 
+DONE = "done"
 NO_ANSWER = Reply(False, "no answer")
 
 
@@ -52,10 +56,24 @@ class Console:
         self._executor = SingleThreadedExecutor(context=node.context)
         self._executor.add_node(node)
 
+    def pilots(self) -> list[tuple[str, str]]:
+        """Each robot node found so far: its robot's name, and its own, which may be remapped."""
+        stopping, reporting = (
+            {(end.node_name, end.node_namespace) for end in ends}
+            for ends in (
+                self.node.get_subscriptions_info_by_topic(STOP_TOPIC),
+                self.node.get_publishers_info_by_topic("/diagnostics"),
+            )
+        )
+        return [
+            (namespace.strip("/"), name)
+            for name, namespace in self.node.get_node_names_and_namespaces()
+            if name == NODE_NAME or (name, namespace) in stopping & reporting
+        ]
+
     def robots(self) -> list[str]:
-        """The name of each robot node found so far."""
-        nodes = self.node.get_node_names_and_namespaces()
-        return [namespace.strip("/") for name, namespace in nodes if name == NODE_NAME]
+        """The name of each robot found so far."""
+        return [robot for robot, _ in self.pilots()]
 
     def rounds(self, wait: float, done: Callable[[], bool] = lambda: False) -> Iterator[float]:
         """Spin for `wait` seconds or until `done`, and yield the time now and then."""
@@ -77,22 +95,47 @@ class Console:
         replies: dict[str, Reply] = {}
         clients: dict[str, Any] = {}
         sent: dict[str, float] = {}
+        asked = set(names)
 
         def answered(name: str, future: Any) -> None:
             result = future.result().result
-            replies[name] = Reply(result.successful, result.reason or "done")
+            replies[name] = Reply(result.successful, result.reason or DONE)
 
         for now in self.rounds(wait, lambda: bool(names) and replies.keys() >= set(names)):
             each_round()
-            for name in set(names or self.robots()) - replies.keys():
-                if name not in clients:
-                    service = f"/{name}/{NODE_NAME}/set_parameters_atomically".replace("//", "/")
-                    clients[name] = self.node.create_client(SetParametersAtomically, service)
-                if clients[name].service_is_ready() and now >= sent.get(name, -RETRY) + RETRY:
-                    sent[name] = now
-                    future = clients[name].call_async(request)
-                    future.add_done_callback(lambda done, name=name: answered(name, done))
-        return dict.fromkeys([*names, *clients], NO_ANSWER) | replies
+            for robot, node in [*((name, NODE_NAME) for name in names), *self.pilots()]:
+                if robot in replies or (names and robot not in names):
+                    continue
+                service = f"/{robot}/{node}/set_parameters_atomically".replace("//", "/")
+                if service not in clients:
+                    clients[service] = self.node.create_client(SetParametersAtomically, service)
+                    asked.add(robot)
+                if clients[service].service_is_ready() and now >= sent.get(service, -RETRY) + RETRY:
+                    sent[service] = now
+                    future = clients[service].call_async(request)
+                    future.add_done_callback(lambda done, name=robot: answered(name, done))
+        return {name: replies.get(name) or self._silent(name) for name in asked}
+
+    def _silent(self, name: str) -> Reply:
+        alike = get_close_matches(name, found := self.robots(), 1, 0.8)
+        if name in found or not alike:
+            return NO_ANSWER
+        return Reply(False, f"{NO_ANSWER.message}; {alike[0]} is on the network")
+
+    def arm(self, names: Collection[str], wait: float) -> dict[str, Reply]:
+        """Arm, and tell of each robot that a fault holds still, as it will drive off later."""
+        heard = self.listen()
+        replies = self.set({"armed": True}, names, wait)
+        armed = {name for name, reply in replies.items() if reply.ok}
+
+        def current() -> list[str]:
+            return [n for n in armed if n in heard and heard[n].details.get("armed") == "True"]
+
+        for _ in self.rounds(min(wait, _STATUS_WAIT), lambda: len(current()) == len(armed)):
+            pass
+        held = {name: heard[name].message for name in current() if not heard[name].ok}
+        later = "it will drive off when that changes"
+        return replies | {name: Reply(True, f"{cause}: {later}") for name, cause in held.items()}
 
     def stop(self, names: Collection[str], wait: float) -> dict[str, Reply]:
         """Disarm. A stop for all also goes out on the stop topic, over and over."""

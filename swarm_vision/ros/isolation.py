@@ -49,6 +49,20 @@ def _is_free(domain: int) -> bool:
 
 
 @contextmanager
+def sole_simulation(domain: int | str) -> Iterator[None]:
+    """Keep a second simulation out of `domain`: each would take the other's robots for its own."""
+    with socket.socket(socket.AF_UNIX) as claim:
+        try:
+            claim.bind(f"\0swarm_vision.simulation.{domain}")
+        except OSError:
+            raise RunError(
+                f"a simulation is already running in ROS domain {domain}; end it, or launch "
+                "with domain:=auto"
+            ) from None
+        yield
+
+
+@contextmanager
 def claim_domain() -> Iterator[int]:
     """A domain id that nothing on this machine uses. The claim ends with this process at latest."""
     for domain in DOMAINS:

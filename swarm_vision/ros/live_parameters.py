@@ -8,6 +8,7 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
+from swarm_vision.errors import InputError
 from swarm_vision.params import assign, describe, flatten, validate
 from swarm_vision.ros.parameters import FIXED_KEYS, RobotSettings
 
@@ -68,6 +69,8 @@ class LiveParameters:
         self._node = node
         self._showing = False
         overrides = given_overrides(node)
+        if "fleet" in overrides:
+            raise InputError("the node reads no fleet file; give it to robot.launch.py, as fleet:=")
         for key in overrides:
             node.undeclare_parameter(key)
         self._given = assign(overrides, given)

@@ -52,6 +52,8 @@ _NAMES_SHOWN = 8
 class MonitorNode(Node):  # type: ignore[misc]
     """`parameters` lie over the process's ROS arguments."""
 
+    _inbox: Any = None
+
     def __init__(self, *, parameters: Mapping[str, Any] | None = None, context: Any = None) -> None:
         super().__init__(
             "monitor", context=context, automatically_declare_parameters_from_overrides=True
@@ -92,7 +94,8 @@ class MonitorNode(Node):  # type: ignore[misc]
         self.create_timer(_REPORT, self._report, clock=steady)
 
     def destroy_node(self) -> None:
-        self._inbox.destroy_node()
+        if self._inbox:  # rclpy also destroys a node whose parameters were refused
+            self._inbox.destroy_node()
         super().destroy_node()
 
     def measure(self) -> None:

@@ -3,15 +3,14 @@
 import os
 import sys
 from dataclasses import dataclass
-from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 
-from swarm_vision.errors import InputError, RunError
+from swarm_vision import extras
+from swarm_vision.errors import InputError
 from swarm_vision.ros.isolation import local_environment
 from swarm_vision.ros.transport import transport_environment
-from swarm_vision.sim.arena import build_arena
-from swarm_vision.sim.placement import start_poses
+from swarm_vision.sim.placement import check_room
 from swarm_vision.sim.scenario import Scenario
 
 MAX_ROS_ROBOTS = 300
@@ -39,12 +38,8 @@ def check_runnable(scenario: Scenario) -> None:
             f"robots = {scenario.robots} is above the limit of {MAX_ROS_ROBOTS} ROS nodes; "
             "use `swarm-vision run` without --ros"
         )
-    if find_spec("rclpy") is None:
-        raise RunError(
-            "this needs rclpy; source your ROS 2 installation, or install swarm_vision with its "
-            "`ros` extra"
-        )
-    start_poses(scenario, build_arena(scenario.arena))
+    extras.require("rclpy", "numba", "mcap")
+    check_room(scenario)
     if scenario.sim != "builtin":
         from swarm_vision.gazebo.programs import require
 
@@ -67,7 +62,7 @@ def members(
     shared += ["--log", log.resolve()] if log else []
 
     def member(name: str, module: str, *options: object) -> Member:
-        words = [sys.executable, "-m", f"swarm_vision.ros.{module}", *shared, *options]
+        words = [sys.executable, "-m", "swarm_vision.ros.start", module, *shared, *options]
         return Member(name, list(map(str, words)))
 
     backend = "sim_node" if scenario.sim == "builtin" else "gazebo_node"

@@ -1,6 +1,5 @@
 """All that `robot.launch.py` decides, so that it can be tested without `launch`."""
 
-import shlex
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,10 +7,10 @@ from math import pi
 from typing import Any
 
 from swarm_vision.control.registry import controller_names
-from swarm_vision.errors import InputError, RunError
+from swarm_vision.errors import RunError
 from swarm_vision.hardware import MODELS
-from swarm_vision.params import parse_settings
 from swarm_vision.ros.fleet import Deployment, Fleet, load_fleet
+from swarm_vision.ros.launch_words import parse_set
 from swarm_vision.ros.parameters import RobotSettings, given_values
 from swarm_vision.ros.robot_names import NODE_NAME, checked_name, frame_name
 
@@ -65,10 +64,7 @@ def arguments() -> dict[str, tuple[str | None, str]]:
 def prepare(given: Mapping[str, str]) -> RobotLaunch:
     """The processes for the launch arguments `given`."""
     name = checked_name(given["name"])
-    try:
-        overrides = parse_settings(shlex.split(given.get("set", "")))
-    except ValueError as error:
-        raise InputError(f"set:={given['set']}: {error}") from None
+    overrides = parse_set(given.get("set", ""))
     overrides |= {key: given[key] for key in ("model", "controller", "sensor") if given.get(key)}
     fleet = load_fleet(given["fleet"]) if given.get("fleet") else Fleet()
     robot = fleet.deployment(name, overrides)

@@ -122,7 +122,7 @@ class RobotNode(Node):
                 if settings.hazards == "required":
                     raise InputError(
                         f"{cause}, so the robot would ignore `{topic.name}`; install or source "
-                        f"{topic.package}, or set hazards:=available"
+                        f"{topic.package}, or set the parameter `hazards` to available"
                     ) from None
                 self.get_logger().warning(f"{cause}: `{topic.name}` will not stop the robot")
                 unwatched.append(topic.name)

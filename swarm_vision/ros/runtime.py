@@ -32,6 +32,11 @@ def ros_context(args: Sequence[str] = ()) -> Iterator[Stop]:
 
     So a node can still publish a last message. `args` may hold `--ros-args ...`.
     """
+    if args and args[0] != "--ros-args":
+        raise InputError(
+            f"unknown argument {args[0]!r}; a node takes ROS arguments, as in "
+            "`--ros-args -p KEY:=VALUE -r __ns:=/robot_0`"
+        )
     with catch_signals() as stop:
         try:
             rclpy.init(args=list(args), signal_handler_options=SignalHandlerOptions.NO)

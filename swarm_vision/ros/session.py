@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from swarm_vision.analysis.metrics import polarization, unit_vectors
 from swarm_vision.errors import InputError, RunError
 from swarm_vision.ros import plan
-from swarm_vision.ros.isolation import claim_domain
+from swarm_vision.ros.isolation import claim_domain, sole_simulation
 from swarm_vision.ros.pose_log import count_rows, read_rows
 from swarm_vision.ros.processes import Child, Stop, catch_signals
 from swarm_vision.sim.result import Result, robots_result
@@ -47,6 +47,7 @@ def run_swarm(
     describe_run(scenario, folder)
     try:
         with catch_signals() as stop, claim_domain() as domain, ExitStack() as running:
+            running.enter_context(sole_simulation(domain))
             if announce:
                 announce(f"ROS_DOMAIN_ID={domain}, on this machine only")
             children, environment = {}, plan.swarm_environment(scenario, domain, logs)

@@ -1,6 +1,5 @@
 """All that `swarm.launch.py` decides, so that it can be tested without `launch`."""
 
-import shlex
 import shutil
 from collections.abc import Mapping
 from contextlib import ExitStack
@@ -13,10 +12,11 @@ from swarm_vision.errors import InputError, RunError, unknown
 from swarm_vision.folders import claim_folder
 from swarm_vision.gazebo.programs import default_sim
 from swarm_vision.limits import MAX_TRACK_SAMPLES
-from swarm_vision.params import describe, parse_settings
+from swarm_vision.params import describe
 from swarm_vision.resources import resource_path
 from swarm_vision.ros import plan
-from swarm_vision.ros.isolation import claim_domain
+from swarm_vision.ros.isolation import claim_domain, sole_simulation
+from swarm_vision.ros.launch_words import parse_set
 from swarm_vision.sim.run_folder import describe_run
 from swarm_vision.sim.scenario import Scenario, load_scenario
 
@@ -79,10 +79,7 @@ def _flag(values: Mapping[str, str], name: str) -> bool:
 
 
 def _scenario(values: Mapping[str, str]) -> Scenario:
-    try:
-        overrides: dict[str, Any] = parse_settings(shlex.split(values["set"]))
-    except ValueError as error:
-        raise InputError(f"set:={values['set']!r}: {error}") from None
+    overrides = parse_set(values["set"])
     overrides |= {key: values[name] for name, key in _SCENARIO_KEYS.items() if values[name]}
     if _flag(values, "gui"):
         overrides["gazebo.gui"] = True
@@ -126,13 +123,15 @@ def prepare(given: Mapping[str, str], scratch: Path, claims: ExitStack) -> Swarm
     watched = _flag(values, "rviz") or (_flag(values, "gui") and scenario.sim == "builtin")
     viewer = _viewer() if watched else None
     environment = plan.swarm_environment(scenario, _domain(values["domain"], claims), scratch)
+    domain = environment.get("ROS_DOMAIN_ID") or "0"
+    claims.enter_context(sole_simulation(domain))
     folder = claim_folder(values["out"] or None) if record or values["out"] else scratch
     file = folder / "scenario.yaml"
     describe_run(scenario, folder)
     bag = folder / "bag" if record else None
     note = (
         f"{scenario.robots} robots in simulator {scenario.sim!r}; "
-        f"ROS_DOMAIN_ID={environment.get('ROS_DOMAIN_ID', 0)}, on this machine only"
+        f"ROS_DOMAIN_ID={domain}, on this machine only"
     )
     note += f"; recording to {bag}" if bag else ""
     return SwarmLaunch(plan.members(scenario, file, bag=bag), viewer, environment, note)

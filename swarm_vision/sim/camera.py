@@ -59,7 +59,7 @@ class CameraRenderer:
         rows = max(round((highest - self._lowest) * up), 4)
         self._row_step = (highest - self._lowest) / rows
         elevations = self._lowest + self._row_step * (np.arange(rows) + 0.5)
-        self._gain: Floats = 1 - render.vignette * outward(camera, elevations) ** 2
+        self._gain = 1.0 - render.vignette * outward(camera, elevations) ** 2
         # A spare column at each end repeats the other end, so that the seam is interpolated.
         self._view = np.empty((columns + 2, rows, 3), np.uint8)
 

@@ -12,7 +12,7 @@ from swarm_vision.errors import InputError
 from swarm_vision.perception.percept import Obstacles, Percept
 from swarm_vision.sim import ideal_views as views
 from swarm_vision.sim.ideal_geometry import POINT, Body, Outlines, outlines, turns
-from swarm_vision.sim.ideal_options import MAX_AGENTS, IdealOptions
+from swarm_vision.sim.ideal_options import IdealOptions
 
 
 @dataclass
@@ -42,11 +42,6 @@ class IdealEye:
     ) -> None:
         """`view` applies unless `options` names one; `period` is 0 along an axis with no seam."""
         view = view if options.view == "auto" else options.view
-        if agents > MAX_AGENTS:
-            raise InputError(
-                f"robots = {agents} is too many for the ideal sensor, which looks at every pair: "
-                f"use at most {MAX_AGENTS}"
-            )
         if view == "shades" and body.shape == POINT:
             raise InputError(
                 "paper.body = 'point' casts no shade, and the controller sees only shades: "

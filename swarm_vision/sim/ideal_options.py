@@ -20,7 +20,7 @@ class IdealOptions(Params):
         None, "Greatest distance between centres that is seen; unlimited by default", gt=0.0
     )
     field_of_view: float = param(
-        360.0, "Full angle of the view, centred on the heading", unit="deg", gt=0.0, le=360.0
+        360.0, "Full angle of the view, centred on the heading", unit="°", gt=0.0, le=360.0
     )
     derotate: bool = param(
         True, "Remove the observer's own rotation from bearing rates (`world: paper` only)"

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.spatial import cKDTree
+import scipy
 
 from swarm_vision.arrays import Floats
 from swarm_vision.errors import InputError
-from swarm_vision.sim.arena import Arena, contains
+from swarm_vision.sim.arena import Arena, build_arena, contains
 
 if TYPE_CHECKING:
     from swarm_vision.sim.scenario import Scenario
@@ -17,6 +17,12 @@ if TYPE_CHECKING:
 _GAP = 0.12  # the least that is left between two bodies, or a body and a wall
 _MOST_SITES = 200_000
 _CHOICE = 1.25  # sites per robot, of which a random subset is taken
+
+
+def check_room(scenario: Scenario) -> None:
+    """Refuse Creates that cannot be placed, before anything is started or written."""
+    if scenario.world == "robots":
+        start_poses(scenario, build_arena(scenario.arena))
 
 
 def start_poses(scenario: Scenario, arena: Arena) -> Floats:
@@ -84,7 +90,7 @@ def _given(scenario: Scenario, arena: Arena) -> Floats:
             f"start.poses.{stuck.argmax()} = {poses[stuck.argmax()].tolist()} is in a wall or "
             f"outside arena {scenario.arena.name!r}; move it"
         )
-    distance, other = cKDTree(points).query(points, 2)
+    distance, other = scipy.spatial.KDTree(points).query(points, 2)
     if distance[:, 1].min() < 2 * radius - 1e-9:
         first, second = sorted(other[distance[:, 1].argmin()])
         raise InputError(

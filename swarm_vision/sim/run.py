@@ -65,6 +65,8 @@ def simulate(
     observer: Callable[[Frame], None] | None = None,
 ) -> Result:
     """Run `scenario` in the built-in simulator. `observer` is shown every frame."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"simulate takes a Scenario; give it load_scenario({scenario!r})")
     if scenario.sim != "builtin":
         raise InputError(
             f"sim = {scenario.sim!r} runs through ROS: use `swarm-vision run`, or sim 'builtin'"

@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from swarm_vision.analysis.stored_tracks import FILE_NAME, write_tracks
 from swarm_vision.sim.arena import build_arena
 from swarm_vision.sim.scenario import Scenario, save_scenario
 
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from swarm_vision.sim.result import Result
 
 FORMAT_VERSION = 1
+
+_DESCRIPTION = ("scenario.yaml", "arena.json")
 
 
 def describe_run(scenario: Scenario, folder: Path, tracks: Tracks | None = None) -> None:
@@ -43,14 +46,22 @@ def title(scenario: Scenario) -> str:
     return f"{' + '.join(laws)} · {scenario.robots} {bodies} · {place} · seed {scenario.seed}"
 
 
-def write_results(
-    scenario: Scenario, result: Result, folder: Path, *, report: bool = True
-) -> dict[str, Path]:
-    """Write `summary.json` and, with `report`, the plots, animation, series and HTML report."""
+def discard_if_unrun(folder: Path) -> None:
+    """Empty a folder that holds a description alone, so that a corrected command can use it."""
+    if {path.name for path in folder.iterdir()} <= set(_DESCRIPTION):
+        for name in _DESCRIPTION:
+            (folder / name).unlink(missing_ok=True)
+
+
+def write_results(scenario: Scenario, result: Result, folder: Path) -> None:
+    """Write the tracks and `summary.json`."""
+    write_tracks(result.tracks, folder / FILE_NAME)
     describe_run(scenario, folder, result.tracks)
     _write_json(folder / "summary.json", {"version": FORMAT_VERSION, **result.summary})
-    if not report:
-        return {}
+
+
+def write_report(scenario: Scenario, result: Result, folder: Path) -> dict[str, Path]:
+    """Write the series, plots, animation and HTML report."""
     from swarm_vision.analysis.outputs import write_outputs
 
     arena, bag = build_arena(scenario.arena), result.summary.get("bag")
@@ -63,6 +74,7 @@ def write_results(
         circles=arena.circles if flat else None,
         title=title(scenario),
         bag=Path(bag) if bag else None,
+        extra=result.extra,
     )
 
 

@@ -12,15 +12,15 @@ from pydantic import model_validator
 from swarm_vision import __version__, limits
 from swarm_vision.control.config import RobotConfig
 from swarm_vision.control.registry import controller_names
-from swarm_vision.errors import InputError, nearest
+from swarm_vision.errors import InputError, nearest, not_found
 from swarm_vision.params import assign, param, section, validate
 from swarm_vision.resources import resource_path
 from swarm_vision.sim.arena import ArenaParams
 from swarm_vision.sim.camera_params import RenderParams
 from swarm_vision.sim.gazebo_options import GazeboOptions
-from swarm_vision.sim.ideal_options import IdealOptions
+from swarm_vision.sim.ideal_options import MAX_AGENTS, IdealOptions
 from swarm_vision.sim.options import LidarParams, OdometryParams, StartParams
-from swarm_vision.sim.paper.options import PaperOptions
+from swarm_vision.sim.paper.options import MAX_STEPS, PaperOptions
 from swarm_vision.sim.space.options import SpaceOptions
 from swarm_vision.textfiles import read_yaml
 
@@ -100,6 +100,16 @@ class Scenario(RobotConfig):
                 f"{self.robots} robots for {self.steps:,} steps is more than the limit of "
                 f"{limits.MAX_TRACK_SAMPLES:,} poses; shorten duration or use fewer robots"
             )
+        if self.robots > MAX_AGENTS and (self.world != "robots" or self.sensor == "ideal"):
+            raise InputError(
+                f"robots = {self.robots} is too many for the ideal sensor, which looks at every "
+                f"pair: use at most {MAX_AGENTS}"
+            )
+        if self.world == "paper" and self.duration / self.paper.dt > MAX_STEPS:
+            raise InputError(
+                f"duration = {self.duration:g} at paper.dt = {self.paper.dt:g} is more than the "
+                f"limit of {MAX_STEPS:,} steps; shorten duration or raise paper.dt"
+            )
         if self.groups:
             self.robot_groups()
         return self
@@ -152,14 +162,13 @@ def scenario_path(source: Path | str) -> Path:
     path = Path(source).expanduser()
     if (path / "scenario.yaml").is_file():
         return path / "scenario.yaml"
+    if path.suffix in (".mcap", ".db3", ".bag") or (path / "metadata.yaml").is_file():
+        raise InputError(f"'{source}' is a bag, not a scenario; give it to `analyze` or `replay`")
     if path.exists() and not path.is_dir():
         return path
     shipped = {file.stem: file for file in sorted(resource_path("config/scenarios").glob("*.yaml"))}
     if str(source) not in shipped:
-        raise InputError(
-            f"scenario '{source}' is neither a file nor a shipped scenario; did you mean "
-            f"{nearest(source, shipped)!r}? Shipped: {', '.join(shipped)}"
-        )
+        raise not_found("scenario", source, shipped)
     return shipped[str(source)]
 
 
@@ -173,6 +182,8 @@ def load_scenario(
     data = {} if source is None else read_yaml(scenario_path(source))
     if source is not None and not data:
         raise InputError(f"scenario '{source}' is empty; for the defaults, name no scenario")
+    if data.keys() & {"scenario", "grid", "cases"}:
+        raise InputError(f"'{source}' is a sweep, not a scenario; give it to `swarm-vision sweep`")
     return validate(Scenario, assign(assign(data, overrides or {}, Scenario), keys, Scenario))
 
 

@@ -5,7 +5,9 @@ import sys
 
 import pytest
 
+from swarm_vision.analysis.recording import load_tracks
 from swarm_vision.cli.main import COMMANDS, main
+from swarm_vision.resources import resource_path
 
 COMMAND = [sys.executable, "-m", "swarm_vision"]
 
@@ -45,6 +47,15 @@ def test_a_folder_in_use_is_left_alone(tmp_path, capsys):
         (["run", "--robots", "many"], "robots = 'many'"),
         (["run", "--set", "speed"], "must be KEY=VALUE"),
         (["run", "dmeo"], "did you mean 'demo'"),
+        (["run", "stuyd.yaml"], "check the path"),
+        (["run", "trial.mcap"], "give it to `analyze`"),
+        (["run", str(resource_path("config/sweeps/defaults.yaml"))], "is a sweep"),
+        (["sweep", str(resource_path("config/scenarios/demo.yaml")), "--out", "o"], "a scenario"),
+        (["run", "--set", "start.heading=90"], "90° is 1.571"),
+        (["run", "--set", "lidar.field_of_view=4.19"], "4.19 rad is 240.1"),
+        (["run", "--set", "noise=0.1"], "'laser.noise' or 'lidar.noise'"),
+        (["run", "--set", "arena.walls=[[3, -5, 3]]"], "[3, -5, 3] has too few"),
+        (["run", "krongauz", "--robots", "2001"], "at most 2000"),
     ],
 )
 def test_bad_input_exits_with_2_and_leaves_nothing(
@@ -75,3 +86,51 @@ def test_ctrl_c_keeps_the_run_so_far(tmp_path):
     assert 40 <= summary["duration"] < 400
     assert "interrupted" in summary["warnings"][0]
     assert (tmp_path / "bag" / "metadata.yaml").is_file()
+
+
+def test_a_run_that_cannot_begin_leaves_its_folder_free(tmp_path):
+    camera = ["--sensor", "camera", "--set", "camera.mask=absent.png"]
+    assert exit_code("run", *camera, "--out", tmp_path) == 2
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_run_outlives_the_reader_of_its_progress(tmp_path):
+    arguments = ["run", "--robots", "2", "--duration", "60", "--no-report", "--out", tmp_path]
+    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE) as run:
+        run.stderr.close()
+    assert run.returncode == 0
+    assert json.loads((tmp_path / "summary.json").read_text())["duration"] == 60
+
+
+def test_ctrl_c_in_the_report_keeps_the_tracks(tmp_path):
+    arguments = ["run", "--robots", "2", "--duration", "20", "--out", tmp_path]
+    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as run:
+        next(line for line in run.stderr if "Drawing" in line)
+        run.send_signal(signal.SIGINT)
+        assert "swarm-vision analyze" in run.communicate()[1]
+    assert run.returncode == 130
+    assert load_tracks(tmp_path).duration == 20
+
+
+@pytest.mark.parametrize("scenario", ["demo", "krongauz", "thesis"])
+def test_a_run_without_a_bag_can_be_analysed(tmp_path, capsys, scenario):
+    quick = ["--json", "--no-report"]
+    assert (
+        exit_code("run", scenario, "--robots", 5, "--duration", 8, *quick, "--out", tmp_path) == 0
+    )
+    ran = json.loads(capsys.readouterr().out)
+    assert exit_code("analyze", tmp_path, *quick) == 0
+    analysed = json.loads(capsys.readouterr().out)
+    for key in ("agents", "duration", "polarization", "milling", "clusters", "opacity", "warnings"):
+        assert analysed[key] == ran[key]
+    part = load_tracks(tmp_path / "tracks.npz", robot="robot_[12]", start=2, end=6)
+    assert (part.names, part.duration) == (("robot_1", "robot_2"), 4)
+    (tmp_path / "tracks.npz").write_bytes((tmp_path / "tracks.npz").read_bytes()[:-30])
+    assert exit_code("analyze", tmp_path) == 2
+    assert "is not a run's tracks" in capsys.readouterr().err
+
+
+def test_a_laws_own_series_are_saved(tmp_path):
+    law = ["--controller", "behaviour_selection"]
+    assert exit_code("run", *law, "--robots", 3, "--duration", 1, "--out", tmp_path) == 0
+    assert "avoiding" in (tmp_path / "series.csv").read_text().partition("\n")[0]

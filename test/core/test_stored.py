@@ -29,9 +29,10 @@ def test_a_scenario_keeps_every_value(stored):
     assert flatten(read_yaml(stored / "run/scenario.yaml")).items() <= loaded.items()
 
 
-def test_a_run_gives_its_own_summary(stored):
+@pytest.mark.parametrize("part", ["run", "run/tracks.npz"])
+def test_a_run_gives_its_own_summary(stored, part):
     then = json.loads((stored / "run/summary.json").read_text())
-    now = summarize(load_tracks(stored / "run"))
+    now = summarize(load_tracks(stored / part))
     for name in ("agents", "duration", "polarization", "milling", "mean_speed", "opacity"):
         assert now[name] == pytest.approx(then[name])
 

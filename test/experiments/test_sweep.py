@@ -73,9 +73,10 @@ def test_other_results_are_never_overwritten(sweep, tmp_path):
 
 
 def test_a_failing_trial_is_named_and_the_others_are_kept(sweep, tmp_path):
-    with pytest.raises(InputError, match=r"robots = 5000, seed = 0 failed.* 2 of 3 are finished"):
-        sweep("scenario: {duration: 1}\ngrid: {robots: [2, 5000, 3]}")
-    assert pd.read_csv(tmp_path / "out/trials.csv")["robots"].tolist() == [2, 3]
+    paper = "scenario: {world: paper, controller: lch, duration: 1, paper.formation: square}\n"
+    with pytest.raises(InputError, match=r"side = 5000, seed = 0 failed.* 2 of 3 are finished"):
+        sweep(paper + "grid: {paper.side: [2, 5000, 3]}")
+    assert pd.read_csv(tmp_path / "out/trials.csv")["paper.side"].tolist() == [2, 3]
 
 
 def test_a_misspelt_metric_costs_no_trial(sweep):

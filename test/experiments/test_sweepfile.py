@@ -7,7 +7,7 @@ from swarm_vision.experiments.plan import plan_trials
 from swarm_vision.experiments.sweepfile import load_sweep, shipped_sweeps
 
 STUDY = """
-scenario: {arena: ring, arena.width: 3, lch: {gain: 0.5}, duration: 100}
+scenario: {arena: ring, arena.width: 3, controller: lch, lch: {gain: 0.5}, duration: 100}
 cases:
   size:
     0.5 dozen: {robots: 6}
@@ -46,6 +46,7 @@ def test_trials_are_every_combination_of_levels_and_seeds(plan):
     assert trials[-1].scenario == {
         "arena": {"name": "ring", "width": 3, "size": 20},
         "lch": {"gain": 0.5, "split_angle": 1, "detail": "group"},
+        "controller": "lch",
         "duration": 100,
         "robots": 12,
     }

@@ -167,5 +167,3 @@ def test_an_observer_sees_the_same_alone_as_in_a_batch(look, moved, seed, body, 
 def test_impossible_requests_are_refused(look):
     with pytest.raises(InputError, match="casts no shade"):
         look([(0, 0, 0)], view="shades", body=Body(POINT, 1.0, 1.0))
-    with pytest.raises(InputError, match="at most 2000"):
-        look(np.zeros((2001, 3)), view="shades")

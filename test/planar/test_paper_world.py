@@ -97,7 +97,7 @@ def test_an_interrupt_keeps_what_was_run():
     assert result.summary["warnings"] == ["interrupted at 20 of 40"]
 
 
-@pytest.mark.parametrize(("turn", "cause"), [(np.full(12, np.nan), "NaN"), (0.0, "per agent")])
+@pytest.mark.parametrize(("turn", "cause"), [(np.full(12, np.nan), "NaN"), (0.0, "each robot")])
 def test_a_faulty_law_is_named(monkeypatch, turn, cause):
     monkeypatch.setattr(OpticFlow, "step", lambda *_: Command(np.ones(12), turn))
     with pytest.raises(RunError, match=cause):

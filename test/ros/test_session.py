@@ -201,7 +201,7 @@ def test_a_run_killed_outright_is_analysed_up_to_its_last_second(live):
 
 
 def test_a_dead_process_ends_the_run_with_its_name(live):
-    next(child for child in live.children if "swarm_vision.ros.host" in child.cmdline()).kill()
+    next(child for child in live.children if "host" in child.cmdline()).kill()
     errors = live.end()[1]
     assert live.process.returncode == 1
     assert "'robots_0_to_1' was ended by SIGKILL" in errors

@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -10,11 +11,13 @@ import pytest
 import yaml
 from rosbags.highlevel import AnyReader
 
-from swarm_vision import load_scenario
+from swarm_vision import Scenario, load_scenario
 from swarm_vision.errors import InputError, RunError
 from swarm_vision.gazebo.programs import default_sim
 from swarm_vision.resources import resource_path
 from swarm_vision.ros import swarm_launch, topics
+from swarm_vision.ros.isolation import claim_domain
+from swarm_vision.ros.launch_words import refuse_unknown
 
 pytest.importorskip("rclpy", reason="rclpy is not installed")
 
@@ -24,10 +27,11 @@ def prepare(tmp_path, monkeypatch):
     """`prepare(**arguments)` gives what would be launched, and the scenario that it would run."""
     monkeypatch.chdir(tmp_path)
     with ExitStack() as claims:
+        monkeypatch.setenv("ROS_DOMAIN_ID", str(claims.enter_context(claim_domain())))
 
         def call(**given):
             launch = swarm_launch.prepare(given, tmp_path, claims)
-            return launch, load_scenario(launch.members[0].command[3])
+            return launch, load_scenario(launch.members[0].command[4])
 
         yield call
 
@@ -81,6 +85,30 @@ def test_a_recording_gets_a_new_folder_with_its_scenario(prepare):
 def test_bad_arguments(prepare, given, message):
     with pytest.raises(InputError, match=message):
         prepare(**given)
+
+
+def test_a_second_simulation_in_one_domain_is_refused(prepare):
+    prepare(sim="builtin")
+    with pytest.raises(RunError, match="already running"):
+        prepare(sim="builtin", record="true", out="second")
+    assert not Path("second").exists()
+
+
+@pytest.mark.parametrize(
+    ("word", "message"),
+    [("contoller:=lch", "did you mean 'controller'"), ("speed:=0.1", "set:='speed=0.1'")],
+)
+def test_an_unknown_argument_is_refused_unless_it_may_be_a_parents(word, message):
+    ours = "/share/swarm.launch.py", swarm_launch.arguments(), Scenario
+    refuse_unknown(["ros2", "launch", "lab", "lab.launch.py", word], *ours)
+    with pytest.raises(InputError, match=message):
+        refuse_unknown(["ros2", "launch", "x", "swarm.launch.py", "robots:=2", word], *ours)
+
+
+def test_a_missing_extra_is_named_before_anything_starts(prepare, monkeypatch):
+    monkeypatch.setitem(sys.modules, "numba", None)
+    with pytest.raises(RunError, match="`sim` extra"):
+        prepare(sim="builtin")
 
 
 def test_a_missing_rviz_is_named(prepare, monkeypatch, tmp_path):

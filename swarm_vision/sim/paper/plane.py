@@ -95,16 +95,14 @@ def start_poses(scenario: Scenario, plane: Plane) -> Floats:
 @compiled
 def advance(
     poses: Floats, speed: Floats, turn: Floats, dt: float, plane: tuple[float, ...]
-) -> bool:
-    """Turn, and then move along the new heading, in place. False if a command is not finite.
+) -> None:
+    """Turn, and then move along the new heading, in place.
 
     A wall mirrors the heading of an agent whose step would cross it. If that step would still
     cross a wall, the agent waits where it is.
     """
     period_x, period_y, wall_x, wall_y, inner, outer = plane
     for i in range(len(poses)):
-        if not math.isfinite(speed[i] + turn[i]):
-            return False
         x, y, yaw, stride = poses[i, 0], poses[i, 1], poses[i, 2] + turn[i] * dt, speed[i] * dt
         for attempt in range(2):
             to_x, to_y = x + stride * math.cos(yaw), y + stride * math.sin(yaw)
@@ -118,7 +116,6 @@ def advance(
                 yaw = -yaw if beyond_y else yaw
                 yaw = 2 * math.atan2(y + to_y, x + to_x) + math.pi - yaw if beyond_ring else yaw
         poses[i, 2] = wrapped(yaw)
-    return True
 
 
 @inlined

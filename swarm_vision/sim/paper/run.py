@@ -12,12 +12,12 @@ from swarm_vision.analysis import metrics
 from swarm_vision.analysis.summary import summarize
 from swarm_vision.analysis.tracks import Tracks
 from swarm_vision.arrays import Floats
-from swarm_vision.control.base import Context, Controller, RobotRandom, mean_series
+from swarm_vision.control.base import Context, Controller, RobotRandom, command_fault, mean_series
 from swarm_vision.control.registry import controller_class
 from swarm_vision.errors import InputError, RunError
 from swarm_vision.sim.ideal_eye import IdealEye
 from swarm_vision.sim.ideal_geometry import DISC, PLATE, POINT, RECTANGLE, Body
-from swarm_vision.sim.paper.options import MAX_STEPS, PaperOptions
+from swarm_vision.sim.paper.options import PaperOptions
 from swarm_vision.sim.paper.plane import Plane, advance, start_poses
 from swarm_vision.sim.result import Result
 from swarm_vision.sim.scenario import Scenario
@@ -63,12 +63,10 @@ class PaperWorld:
         for rows, eye, law in self._groups:
             speed = self.speed[rows].copy()
             command = law.step(eye.see(self.poses, speed))
-            if not np.shape(command.speed) == np.shape(command.turn) == speed.shape:
-                raise RunError(f"{type(law).__name__} must give one speed and turn per agent")
+            if fault := command_fault(command, len(speed)):
+                raise RunError(f"controller {type(law).__name__} {fault}")
             self.speed[rows], self._turn[rows] = command.speed, command.turn
-        if not advance(self.poses, self.speed, self._turn, self._dt, self._limits):
-            agent = np.isfinite(self.speed + self._turn).argmin()
-            raise RunError(f"the controller of agent {agent} gave NaN or infinity")
+        advance(self.poses, self.speed, self._turn, self._dt, self._limits)
 
     def series(self) -> dict[str, float]:
         return mean_series(law for _, _, law in self._groups)
@@ -78,11 +76,6 @@ def _recorded_steps(scenario: Scenario) -> list[int]:
     """The steps after which a frame is kept, from 0 to the last."""
     paper = scenario.paper
     steps = max(round(scenario.duration / paper.dt), 1)
-    if steps > MAX_STEPS:
-        raise InputError(
-            f"duration = {scenario.duration:g} at paper.dt = {paper.dt:g} is more than the limit "
-            f"of {MAX_STEPS:,} steps; shorten duration or raise paper.dt"
-        )
     frames = min(paper.frames, steps)
     if (frames + 1) * scenario.robots > limits.MAX_TRACK_SAMPLES:
         raise InputError(

@@ -26,7 +26,7 @@ class SpaceOptions(Params):
     obstacle_radius: float = param(5.0, "Radius of an obstacle", unit="radii", ge=1.0, le=100.0)
     speed: float = param(6.0, "Speed in the tank", unit="radii/s", gt=0.0, le=100.0)
     field_of_view: float = param(
-        270.0, "Full angle of the cone of view in the tank", unit="deg", gt=0.0, le=360.0
+        270.0, "Full angle of the cone of view in the tank", unit="°", gt=0.0, le=360.0
     )
     start_side: float | None = param(
         None,

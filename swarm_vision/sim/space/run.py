@@ -6,7 +6,6 @@ from swarm_vision import limits
 from swarm_vision.analysis.summary import summarize
 from swarm_vision.analysis.tracks import Tracks
 from swarm_vision.errors import InputError
-from swarm_vision.sim.ideal_options import MAX_AGENTS
 from swarm_vision.sim.result import Result
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.space.sky import Sky
@@ -59,11 +58,6 @@ def _build(scenario: Scenario) -> Tank | Sky:
         raise InputError(
             f"world 'space' cannot run controller {' with '.join(map(repr, laws))}: give all "
             f"agents one of the laws that have a 3D form, {' or '.join(map(repr, _WORLDS))}"
-        )
-    if scenario.robots > MAX_AGENTS:
-        raise InputError(
-            f"robots = {scenario.robots} is too many for world 'space', which looks at every "
-            f"pair: use at most {MAX_AGENTS}"
         )
     if scenario.start.poses:
         raise InputError(

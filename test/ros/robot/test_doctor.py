@@ -23,7 +23,8 @@ def only(findings, level, words):
 
 
 def stream(arrivals, stamps):
-    return check_stream(Topic("scan", ["LaserScan"], [], [], [*arrivals], [*stamps]), vital=True)
+    topic = Topic("scan", ["LaserScan"], arrivals=[*arrivals], stamps=[*stamps])
+    return check_stream(topic, vital=True)
 
 
 def scans(rows):
@@ -38,6 +39,7 @@ def test_rates_and_clocks():
     holed = np.delete(TIMES, slice(10, 15))
     assert only(stream(holed, holed), "warn", "longest gap 0.60 s")
     assert only(stream(TIMES, TIMES + 42), "warn", "42.00 s ahead")
+    assert only(stream(TIMES + 1.8e9, TIMES), "warn", "simulation time")
     assert only(stream(TIMES[:4], [0.1] * 4), "fail", "3 of 3 repeat")
 
 
@@ -64,6 +66,15 @@ def test_the_installation(monkeypatch):
     assert "source a ROS 2 installation" in notes["ROS 2"]
 
 
+def test_a_laser_outside_the_namespace_is_pointed_out(graph, cli):
+    from sensor_msgs.msg import LaserScan
+
+    graph.node.create_publisher(LaserScan, "/scan", 1)
+    _, report, _ = cli("doctor", "robot_0", "--seconds", 0.5)
+    found = {finding["check"]: finding["message"] for finding in report["findings"]}
+    assert "/scan exists" in found["/robot_0/scan"]
+
+
 def test_a_live_robot(robot, graph, spawn, cli):
     from sensor_msgs.msg import LaserScan
 
@@ -86,7 +97,7 @@ def test_a_live_robot(robot, graph, spawn, cli):
     assert "Hz" in found["/robot_0/scan rate"]
     assert "Hz" in found["/robot_0/odom rate"]
     assert found["/robot_0/scan QoS"].startswith("fail mapper gets nothing from probe")
-    assert "behind this machine's clock" in found["/robot_0/scan clock"]
+    assert "count from zero" in found["/robot_0/scan clock"]
     assert found["/robot_0/scan view"].startswith("warn blocked")
     assert found["/robot_0/cmd_vel type"].startswith(
         "fail Twist is sent but Twist and TwistStamped"

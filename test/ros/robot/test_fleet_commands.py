@@ -1,5 +1,7 @@
 """`swarm-vision fleet` against real robot nodes."""
 
+import subprocess
+
 import pytest
 
 
@@ -43,3 +45,30 @@ def test_a_robot_that_does_not_answer_is_named(fleet):
     code, replies, error = fleet("arm", "ghost", wait=0.2)
     assert (code, replies["ghost"]["message"]) == (1, "no answer")
     assert error.strip() == "error: not armed: ghost"
+
+
+def test_a_renamed_node_is_reached_and_says_why_it_stands(fleet, spawn):
+    spawn("-m", "swarm_vision", "robot", "--ros-args", "-r", "__ns:=/ada", "-r", "__node:=flock")
+    code, replies, _ = fleet("arm", "ada")
+    assert code == 0
+    assert replies["ada"]["message"].startswith("no scan has come yet")
+    _, replies, _ = fleet("stop", "ada", "adaa", wait=4)
+    assert replies["ada"]["ok"]
+    assert replies["adaa"]["message"] == "no answer; ada is on the network"
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("robot -p speed:=0.1", "--ros-args"),
+        ("robot --ros-args -p fleet:=fleet.yaml", "robot.launch.py"),
+        ("monitor --fleet fleet.yaml", "--ros-args"),
+        ("monitor --ros-args -p sorce:=odom", "did you mean 'source'"),
+        ("fleet set model:=create2", "cannot change while a node runs"),
+    ],
+)
+def test_a_mistake_is_one_line(spawn, words, message):
+    process = spawn("-m", "swarm_vision", *words.split(), stderr=subprocess.PIPE)
+    (line,) = process.communicate(timeout=120)[1].splitlines()
+    assert process.returncode == 2
+    assert message in line

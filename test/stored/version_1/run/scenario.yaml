@@ -75,7 +75,7 @@ paper: {body: disc, radius: 1.0, length: 1.0, elongation: 3.0, speed: 1.0, dt: 0
   separation: 10.0, link: 10.0, frames: 500}
 space: {tank: null, walls: repel, obstacle_density: 0.0, obstacle_radius: 5.0, speed: 6.0, field_of_view: 270.0,
   start_side: null, sample_period: 1.0}
-visual_vicsek: {occlusion: omid, eta: 0.2, diagonal: 0.0}
 lch: {detail: member, information: bearing, split_distance: 0.5, split_angle: 0.17453292519943295, gain: 0.5}
+visual_vicsek: {occlusion: omid, eta: 0.2, diagonal: 0.0}
 # layer in effect for lch: {'enabled': True, 'cohesion': 0.0, 'spacing': 2.0, 'spacing_range': 1.0, 'search': 0.3, 'company': 3, 'wall': 2.0, 'wall_range': 3.0, 'pace': 0.3, 'max_turn': 1.0}
 # layer in effect for visual_vicsek: {'enabled': True, 'cohesion': 0.3, 'spacing': 2.0, 'spacing_range': 1.0, 'search': 0.3, 'company': 3, 'wall': 2.0, 'wall_range': 3.0, 'pace': 0.1, 'max_turn': 1.0}

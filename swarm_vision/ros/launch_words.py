@@ -1,0 +1,32 @@
+"""What both launch files make of their command line."""
+
+import re
+import shlex
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any
+
+from swarm_vision.errors import InputError, unknown
+from swarm_vision.params import Params, describe, parse_settings
+
+
+def parse_set(words: str) -> dict[str, Any]:
+    """The value of the `set` argument."""
+    try:
+        return parse_settings(shlex.split(words))
+    except ValueError as error:
+        raise InputError(f"set:={words!r}: {error}") from None
+
+
+def refuse_unknown(
+    argv: Sequence[str], file: str, known: Collection[str], settings: type[Params]
+) -> None:
+    """Refuse arguments that `launch` would ignore, unless `file` is included by another."""
+    if all(Path(word).name != Path(file).name for word in argv):
+        return
+    for name, value in (word.split(":=", 1) for word in argv if re.match(r"[\w.]+:=", word)):
+        if name in known:
+            continue
+        if name in {row.key for row in describe(settings)}:
+            raise InputError(f"{name} is not a launch argument; use set:='{name}={value}'")
+        raise unknown("launch argument", name, known)

@@ -46,6 +46,8 @@ class Params(BaseModel):
     @classmethod
     def _normalise(cls, data: Any) -> Any:
         """Accept the shorthand and any letter case in choices; refuse `true` as a number."""
+        if cls.shorthand and data is None:
+            raise InputError(f"it is empty; give its {cls.shorthand}, or leave the key out")
         if cls.shorthand and isinstance(data, str):
             data = {cls.shorthand: data}
         if not isinstance(data, Mapping):

@@ -47,6 +47,7 @@ def test_a_folder_in_use_is_left_alone(tmp_path, capsys):
         (["run", "--robots", "many"], "robots = 'many'"),
         (["run", "--set", "speed"], "must be KEY=VALUE"),
         (["run", "dmeo"], "did you mean 'demo'"),
+        (["run", "--set", "arena="], "arena: it is empty"),
         (["run", "stuyd.yaml"], "check the path"),
         (["run", "trial.mcap"], "give it to `analyze`"),
         (["run", str(resource_path("config/sweeps/defaults.yaml"))], "is a sweep"),

@@ -15,6 +15,7 @@ TAU = 2 * np.pi
 
 
 def _constants(dtype: type) -> Callable[[float], NDArray[Any]]:
+    """They are shared, so they are made read-only, by `broadcast_to`."""
     return lru_cache(maxsize=1024)(lambda value: np.broadcast_to(np.array(value, dtype), ()))
 
 

@@ -103,18 +103,19 @@ class LaserSegmenter:
         if intensities is None or not threshold or intensities.shape[1] != self.geometry.beams:
             return None
         bright = self._padded(intensities[:, self._order]).ravel() >= threshold
-        for _ in range(min(self.params.max_gap, 1)):
+        if self.params.max_gap:
             bright[1:-1] |= bright[:-2] & bright[2:]
         return bright if bright.any() else None
 
     def _cuts(self, flat: Floats, bright: Bools | None) -> Ints:
         """Where each segment starts, and where the last one stops."""
         cut = np.empty(flat.size + 1, bool)
-        cut[0] = cut[-1] = True
         change = flat[1:] - flat[:-1]
         np.greater(np.abs(change, change), self._discs.jump(flat[1:]), cut[1:-1])
         if bright is not None:
             cut[1:-1] |= bright[1:] != bright[:-1]
+        # The padding is always set apart: a return a few centimetres away makes no jump from it.
+        cut[0] = cut[-1] = cut[1 :: self._columns] = cut[self._columns - 1 :: self._columns] = True
         return cut.nonzero()[0]
 
     def _blobs(

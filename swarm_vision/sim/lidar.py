@@ -82,7 +82,7 @@ def _cast(
     row, still = np.empty(rays.shape[1]), np.empty(rays.shape[1])
     xs, ys = poses[:, 0].copy(), poses[:, 1].copy()
     dx, dy = np.empty(len(poses)), np.empty(len(poses))
-    discs = np.empty((3, max(len(poses), len(circles)) + 1))  # x, y and radius
+    discs = np.empty((3, max(len(poses), len(circles))))  # x, y and radius
     spans = np.empty((4, discs.shape[1]))
     for i in range(len(poses)):
         c, s = math.cos(poses[i, 2]), math.sin(poses[i, 2])
@@ -95,11 +95,8 @@ def _cast(
             a = (c * ax + s * ay, flip * (c * ay - s * ax))
             _draw_wall(row, a, (c * bx + s * by, flip * (c * by - s * bx)), layout, rays)
         for k in range(len(circles)):
-            discs[0, k], discs[1, k], discs[2, k] = (
-                circles[k, 0] - x,
-                circles[k, 1] - y,
-                circles[k, 2],
-            )
+            discs[0, k], discs[1, k] = circles[k, 0] - x, circles[k, 1] - y
+            discs[2, k] = circles[k, 2]
         _draw_discs(row, discs, len(circles), (c, s, flip), layout, rays, spans)
         for b in range(on_robot.shape[1]):
             still[b] = row[b]
@@ -150,7 +147,7 @@ def _draw_wall(
     if cross < 0:
         a, b, cross = b, a, -cross
     ex, ey = b[0] - a[0], b[1] - a[1]
-    if cross == 0 or cross * cross > layout[2] ** 2 * (ex * ex + ey * ey):
+    if not 0 < cross * cross <= layout[2] ** 2 * (ex * ex + ey * ey):  # edge on, too far, or NaN
         return
     # The slack closes the crack that rounding could leave at a corner.
     start = math.atan2(a[1], a[0]) - 1e-12

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -119,6 +121,12 @@ def test_too_close_is_an_obstacle_where_the_blind_zone_is_outside_the_body():
     assert segment(ranges, geometry, x=0.1).obstacles.distance.min() == pytest.approx(
         0.25, abs=0.01
     )
+
+
+@pytest.mark.parametrize("geometry", [URG, replace(CIRCLE, range_min=0.02)])
+def test_a_hand_over_the_laser_is_an_obstacle_to_the_last_beam(geometry):
+    blobs = segment(np.full(geometry.beams, 0.03), geometry, own_radius=0.01)
+    assert blobs.obstacles.distance == pytest.approx(0.03)
 
 
 def test_our_own_mast_is_no_obstacle(trace):

@@ -129,5 +129,5 @@ def _close_circles(runs: Floats, links: Ints, top: Ints, count: int) -> None:
     for run in range(np.uint64(1), np.uint64(count)):
         band, start, end = links[run, _BAND], runs[run, 0] + TAU, runs[run, 1] + TAU
         if start <= runs[top[band], 1] and start < end and run != top[band]:
-            runs[run, 0] = runs[run, 1] = -100.0
+            runs[run, 0] = runs[run, 1] = -10 * TAU  # empty, and out of every chord's reach
             top[band] = _join(runs, links, top[band], start, end)

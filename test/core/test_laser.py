@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -123,10 +121,9 @@ def test_too_close_is_an_obstacle_where_the_blind_zone_is_outside_the_body():
     )
 
 
-@pytest.mark.parametrize("geometry", [URG, replace(CIRCLE, range_min=0.02)])
-def test_a_hand_over_the_laser_is_an_obstacle_to_the_last_beam(geometry):
-    blobs = segment(np.full(geometry.beams, 0.03), geometry, own_radius=0.01)
-    assert blobs.obstacles.distance == pytest.approx(0.03)
+def test_a_finger_on_the_last_beams_is_an_obstacle():
+    blobs = segment(np.where(URG.angles > 1.9, 0.03, np.inf), own_radius=0.01)
+    assert (len(blobs.owner), blobs.obstacles.distance[0, -1]) == (0, pytest.approx(0.03))
 
 
 def test_our_own_mast_is_no_obstacle(trace):

@@ -31,7 +31,9 @@ def measure(quick: bool = False) -> dict[str, float]:
     trials = 8 if quick else 40
     _seconds(1, 1, 0.2)  # fills the compiler's cache
     start_one, start_two = (_seconds(workers, 2, 0.2) for workers in (1, 2))
-    one, two = (_seconds(workers, trials, 120) for workers in (1, 2))
+    # In this order, a steady drift in the machine's speed cancels.
+    first, second, third, last = (_seconds(workers, trials, 120) for workers in (1, 2, 2, 1))
+    one, two = (first + last) / 2, (second + third) / 2
     return {
         "trials": trials,
         "one_worker_s": one,

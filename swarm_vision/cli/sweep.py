@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -60,6 +62,7 @@ def session(workers: int | None, scheduler: str | None) -> Iterator[tuple[Worker
     """Workers, and their progress on standard error."""
     from swarm_vision.experiments.workers import Workers
 
+    atexit.register(gc.freeze)  # or the exit takes half a second to search Dask and pandas
     bars = Bars()
 
     def progress(name: str, done: int, total: int) -> None:

@@ -76,6 +76,8 @@ def draw(plot: Plot, results: SweepResults, stem: Path) -> Path | None:
         first.setdefault(panel.y, axes)
         axes.set_title(panel.title, fontsize="medium")
         axes.spines[["top", "right"]].set_visible(False)
+        if solid:
+            axes.locator_params(nbins=3)  # more labels than that overlap along a slanted axis
         _KINDS[plot.kind](axes, panel)
         if panel.y in _FRACTIONS and not (whole.trials.get(panel.y, pd.Series()) < 0).any():
             axes.set_ylim(-0.03, 1.03)

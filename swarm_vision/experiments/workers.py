@@ -21,6 +21,8 @@ _WINDOW = 4096  # trials that the scheduler holds at once
 _CONNECT_SECONDS = 15
 # Ctrl-C reaches the whole process group. Only the driver should act on it.
 _DEAF = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+# At its exit a worker would otherwise search all that it imported for garbage.
+_BRISK = "import atexit, gc\natexit.register(gc.freeze)\n"
 _LOCAL_CONFIG = {
     # On a busy machine a live process can stay silent for longer than Dask's 30 s.
     "distributed.comm.timeouts.connect": "300s",
@@ -114,7 +116,7 @@ class Workers:
             dashboard_address="127.0.0.1:0",
             scheduler_kwargs={"dashboard": False},
             local_directory=self._resources.enter_context(tempfile.TemporaryDirectory()),
-            preload=[_DEAF],
+            preload=[_DEAF, _BRISK],
             silence_logs=logging.CRITICAL,
         )
         return self._resources.enter_context(cluster)

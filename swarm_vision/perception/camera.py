@@ -103,9 +103,9 @@ class CameraSegmenter:
             marked = self._marker.mask(samples)
             marked.argmax(axis=1, out=first[robot])
             found[robot] = marked[every, first[robot]]
-        column = np.flatnonzero(found & ~strip.blank)
+        column = (found & ~strip.blank).ravel().nonzero()[0]
         row = first.ravel()[column]
-        rows = (row[:, None] - 1 - _WINDOW).clip(0, strip.rows - 1)
+        rows = np.minimum(np.maximum(row[:, None] - 1 - _WINDOW, 0), strip.rows - 1)
         pixels = self._strips.reshape(-1, 3).take(column[:, None] * strip.rows + rows, axis=0)
         offset, _ = edge_offset(self._marker.strength(pixels))
         foot = np.full(len(columns), _NO_FOOT)
@@ -120,8 +120,8 @@ class CameraSegmenter:
         rise = np.abs(at[4] - at[1])
         inside = np.maximum(np.maximum(at[0], at[5]), np.maximum(at[1], at[4])) < _NO_FOOT
         steep = np.nonzero(inside & (rise > _MIN_STEP))
-        before, after = (self._foot_range(at[side][steep]) for side in (1, 4))
-        score = np.zeros_like(foot)
+        before, after = self._foot_range(np.array((at[1][steep], at[4][steep])))
+        score = np.zeros(foot.shape)
         sharpness = rise[steep] + np.abs(at[3][steep] - at[2][steep])
         score[steep] = np.where(np.abs(after - before) > self._radius, sharpness, 0.0)
         near = _shifts(score, 3)
@@ -137,14 +137,14 @@ class CameraSegmenter:
         size = strip.columns
         before, found, _ = _shifts(foot < _NO_FOOT, 1)
         step = self._steps(foot)
-        starts = np.flatnonzero(found & (step | ~before))
-        stops = np.flatnonzero(before & (step | ~found))
+        starts = (found & (step | ~before)).ravel().nonzero()[0]
+        stops = (before & (step | ~found)).ravel().nonzero()[0]
         owner = starts // size
         # A run that crosses the seam stops at its observer's first stop.
-        following = np.searchsorted(stops, starts, side="right")
-        crosses = following == np.searchsorted(stops, (owner + 1) * size)
-        following[crosses] = np.searchsorted(stops, owner[crosses] * size)
-        cuts = np.stack([starts, stops[following] + size * crosses]) - owner * size
+        following = stops.searchsorted(starts, side="right")
+        crosses = following == stops.searchsorted((owner + 1) * size)
+        following[crosses] = stops.searchsorted(owner[crosses] * size)
+        cuts = np.array([starts, stops[following] + size * crosses]) - owner * size
 
         left, right = foot[owner, (cuts - 2) % size], foot[owner, (cuts + 1) % size]
         stepped = step[owner, cuts % size]
@@ -153,7 +153,7 @@ class CameraSegmenter:
         near, far = np.where(outward > 0, left, right), np.where(outward > 0, right, left)
         far = np.where(stepped, far, _NO_FOOT)
         offset = self._refine(
-            np.tile(owner, 2), cuts.ravel(), outward.ravel(), near.ravel(), far.ravel()
+            np.concatenate((owner, owner)), cuts.ravel(), outward.ravel(), near.ravel(), far.ravel()
         )
         masked = strip.to_shown[[[0], [1]], cuts % size]
         edges = (cuts + np.where(masked, masked, offset.reshape(2, -1))) * strip.column_step - np.pi
@@ -198,8 +198,8 @@ class CameraSegmenter:
         """Neighbours and obstacles, as seen from the viewpoint."""
         radius = self._radius
         robots, narrow = self._judge(patches)
-        of = np.repeat(np.arange(len(robots)), robots)
-        place = np.arange(len(of)) - (np.cumsum(robots) - robots)[of]
+        of = np.arange(len(robots)).repeat(robots)
+        place = np.arange(len(of)) - (robots.cumsum() - robots)[of]
         owner, width, foot = patches.owner[of], patches.width[of] / robots[of], patches.foot[of]
         bearing = wrap(patches.start[of] + (place + 0.5) * width)
         before = patches.hidden[0, of] | (place > 0)
@@ -220,7 +220,7 @@ class CameraSegmenter:
         )
         floor[owner[blob[base]], sector[base]] = np.inf
 
-        obstacles = Obstacles(np.broadcast_to(self._floor.bearings, floor.shape), floor)
+        obstacles = Obstacles(self._floor.bearings[None].repeat(len(floor), 0), floor)
         near = distance <= self._params.max_range
         parts = owner[near], bearing[near], width[near], partial[near], distance[near]
         return Blobs(len(floor), *parts, obstacles, hidden=hidden[near])

@@ -27,6 +27,7 @@ class FloorFinder:
         self._columns = np.arange(per_sector // 2, strip.columns, per_sector)
         self.bearings = strip.bearings[self._columns]
         self._seen = ~strip.masked[self._columns]
+        self._nearest = ground_range(params.height, strip.elevation(np.zeros(1)))
         self._colour = np.full((robots, 1, 3), np.nan, np.float32)
         levels = np.arange(256) * params.floor_contrast + _NOISE
         self._least_step = np.minimum(levels, 255).astype(np.uint8)
@@ -42,19 +43,18 @@ class FloorFinder:
         below, above = levels[:, : -3 * REACH], levels[:, 3 * REACH :]
         stepped = cv2.absdiff(above, below) > cv2.LUT(cv2.min(above, below), self._least_step)
         first = stepped.argmax(axis=1)
-        ray = np.flatnonzero(stepped[np.arange(len(rays)), first])
+        ray = stepped[np.arange(len(rays)), first].nonzero()[0]
 
         # The first step is measured over REACH rows and ends where the edge begins.
         middle = first[ray] // 3 + REACH + 1
-        rows = np.clip(middle[:, None] + np.arange(-REACH, REACH), 0, strip.rows - 1)
-        window = rays[ray[:, None], rows].astype(np.float64)
+        rows = np.minimum(middle[:, None] + np.arange(-REACH, REACH), strip.rows - 1)
+        window = rays.reshape(-1, 3).take(ray[:, None] * strip.rows + rows, 0).astype(np.float64)
         offset, _ = edge_offset(-np.abs(window - window[:, :1]).sum(axis=2))
         row = np.maximum(middle - 1.0 + offset, 0.0)  # the blur moved the edge up by half a row
 
         distance = np.full((len(strips), SECTORS), np.inf)
         distance.flat[ray] = ground_range(params.height, strip.elevation(row))
-        nearest = ground_range(params.height, strip.elevation(np.zeros(1)))
-        distance[self._covered(rays[:, 1].reshape(-1, SECTORS, 3))] = 0.6 * nearest
+        distance[self._covered(rays[:, 1].reshape(-1, SECTORS, 3))] = 0.6 * self._nearest
         distance[(distance > params.floor_range) | ~self._seen] = np.inf
         return distance
 

@@ -104,11 +104,16 @@ def edge_offset(samples: Floats) -> tuple[Floats, Floats]:
     A pixel on an edge mixes the two sides by the area that each covers, and blur conserves area,
     so the sum of the mixtures gives the edge whatever the light.
     """
-    before = np.maximum.accumulate(samples[:, REACH - 1 :: -1], axis=1)
-    after = np.minimum.accumulate(samples[:, REACH:], axis=1)
-    low = after[:, -1]
-    fall = before[:, -1] - low
-    covered = (before.sum(axis=1) + after.sum(axis=1) - 2 * REACH * low) / np.maximum(fall, 1.0)
+    # A row for each sample, as NumPy is slow along a short last axis.
+    before, after = samples.T[REACH - 1 :: -1].copy(), samples.T[REACH:].copy()
+    for k in range(1, REACH):
+        np.maximum(before[k - 1], before[k], out=before[k])
+        np.minimum(after[k - 1], after[k], out=after[k])
+    low = after[-1]
+    fall = before[-1] - low
+    covered = (np.add.reduce(before) + np.add.reduce(after) - 2 * REACH * low) / np.maximum(
+        fall, 1.0
+    )
     return clamp(covered - REACH, 1.0 - REACH, REACH - 1.0), fall
 
 

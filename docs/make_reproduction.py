@@ -21,7 +21,7 @@ INTRODUCTION = """\
 same code that steers the robots, and checks its claims.
 
 ```sh
-swarm-vision reproduce --quick           # the headline claims, from few seeds: 4 min on two cores
+swarm-vision reproduce --quick           # the headline claims, from few seeds: a few minutes
 swarm-vision reproduce --out papers      # every claim, at full size
 swarm-vision reproduce castro lch_view   # one paper, and one experiment
 ```

@@ -52,10 +52,12 @@ def find_inputs(paths: Sequence[Path]) -> Inputs:
         path = path.parent if path.name == "metadata.yaml" else path
         if not path.exists():
             raise InputError(f"'{path}' does not exist")
-        if bags := list(_bags_in(path, _DEPTH)) if path.is_dir() else []:
+        if path.is_dir():
+            if not (bags := list(_bags_in(path, _DEPTH))):
+                return _stored(path / FILE_NAME, alone=len(paths) == 1)
             inputs.bags += bags
-        elif (stored := path / FILE_NAME if path.is_dir() else path).suffix == ".npz":
-            return _stored(stored, alone=len(paths) == 1)
+        elif path.suffix == ".npz":
+            return _stored(path, alone=len(paths) == 1)
         elif not path.is_file():
             raise InputError(f"'{path}' is not a regular file; save it to one first")
         else:

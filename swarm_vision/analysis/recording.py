@@ -22,11 +22,11 @@ from swarm_vision.analysis.inputs import ArenaFile, Inputs, find_inputs
 from swarm_vision.analysis.options import Options
 from swarm_vision.analysis.poses import no_poses, rank, read_poses
 from swarm_vision.analysis.stored_tracks import read_tracks
-from swarm_vision.analysis.streams import Stream, joined, matches, some
+from swarm_vision.analysis.streams import Stream, chosen_robots, joined, some
 from swarm_vision.analysis.tracks import Tracks
 from swarm_vision.analysis.views import read_views
 from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError, unknown
+from swarm_vision.errors import InputError
 from swarm_vision.params import validate
 
 _STILL = 0.05  # metres, or this share of the distance between neighbours if the unit is unknown
@@ -208,10 +208,7 @@ def _check_presence(streams: list[Stream], warnings: list[str]) -> None:
 
 
 def _chosen(streams: list[Stream], options: Options) -> list[Stream]:
-    for pattern in options.robot:
-        if not any(matches(stream.name, [pattern]) for stream in streams):
-            raise unknown("robot", pattern, [stream.name for stream in streams[:50]])
-    return [s for s in streams if not options.robot or matches(s.name, options.robot)]
+    return [streams[i] for i in chosen_robots([s.name for s in streams], options.robot)]
 
 
 def _assemble(

@@ -10,9 +10,9 @@ import numpy as np
 
 from swarm_vision import limits
 from swarm_vision.analysis.options import Options
-from swarm_vision.analysis.streams import matches
+from swarm_vision.analysis.streams import chosen_robots
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.errors import InputError, unknown
+from swarm_vision.errors import InputError
 
 FILE_NAME = "tracks.npz"
 VERSION = 1
@@ -35,10 +35,7 @@ def read_tracks(path: Path, options: Options) -> Tracks:
         option = unheeded[0].replace("_", "-")
         raise InputError(f"--{option} is for bags and tables; '{path}' holds a run's true poses")
     tracks = _load(path)
-    for pattern in options.robot:
-        if not any(matches(name, [pattern]) for name in tracks.names):
-            raise unknown("robot", pattern, tracks.names[:50])
-    who = [i for i, name in enumerate(tracks.names) if matches(name, options.robot or ["*"])]
+    who = chosen_robots(tracks.names, options.robot)
     elapsed = tracks.times - tracks.times[0]
     when = (elapsed >= options.start - 1e-9) & (elapsed <= (options.end or np.inf) + 1e-9)
     if when.sum() < 2:

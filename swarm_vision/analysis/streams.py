@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
 import numpy as np
 
 from swarm_vision.arrays import Bools, Floats, Ints
+from swarm_vision.errors import unknown
 
 _NAMED = 5
 
@@ -49,6 +50,14 @@ def joined(parts: list[Stream]) -> Stream:
         poses=np.concatenate([part.poses for part in parts]),
         received=np.concatenate(received) if received else None,
     )
+
+
+def chosen_robots(names: Sequence[str], patterns: Sequence[str]) -> list[int]:
+    """The places of the names that `--robot` keeps. Each pattern must fit some name."""
+    for pattern in patterns:
+        if not any(matches(name, [pattern]) for name in names):
+            raise unknown("robot", pattern, names[:50])
+    return [i for i, name in enumerate(names) if not patterns or matches(name, patterns)]
 
 
 def matches(name: str, patterns: Iterable[str]) -> bool:

@@ -72,8 +72,7 @@ class Safety:
         cos = blobs.cos if blobs.hidden is None else np.cos(blobs.completed()[0])
         by_robot = self._allowed(blobs.range - f64(2 * radius), cos)
         by_obstacle = self._allowed(obstacles.distance - f64(radius), obstacles.cos)
-        allowed = np.minimum.reduce(by_obstacle, 1)
-        np.minimum.at(allowed, blobs.owner, by_robot)
+        allowed = np.minimum(blobs.min(by_robot), np.minimum.reduce(by_obstacle, 1))
         if least(allowed) >= max(_FREED * self.cruise, 2 * _CREEP):
             self._escape.fill(0)
             return np.minimum(speed, allowed), turn

@@ -64,7 +64,8 @@ def plan_trials(sweep: Sweep) -> list[Trial]:
             trial = Trial(len(trials), levels, keys, seed, key, keep, __version__)
             paths = {plot.last for plot in plots if _draws_path(plot, trial, sweep.seeds[0])}
             trials.append(replace(trial, keep={**keep, "paths": sorted(paths)}))
-    for key, why in idle.items():
+    if idle:
+        key, why = next(iter(idle.items()))
         raise InputError(f"'{sweep.path}': axis {key!r} would have no effect: {why}")
     return trials
 
@@ -86,8 +87,7 @@ def _checked(keys: dict[str, Any]) -> Scenario:
 
 def _digest(keys: dict[str, Any], scenario: Scenario) -> str:
     """Of the scenario's keys, and of the code of controllers that are not ours."""
-    configs = [config for _, config in scenario.robot_groups()] if scenario.groups else [scenario]
-    code = [_source(name) for name in sorted({c.controller for c in configs} - {*BUILT_IN})]
+    code = [_source(name) for name in sorted(scenario.controllers() - {*BUILT_IN})]
     text = json.dumps([keys, code], sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:20]
 

@@ -29,7 +29,7 @@ RETRY = 1.0
 ROUND = 0.05
 """Seconds between looks at who is on the network."""
 
-_STATUS_WAIT = 5.0
+_STATUS_WAIT = 5.0  # the longest that arming waits to hear how each robot fares
 
 
 @dataclass(frozen=True)

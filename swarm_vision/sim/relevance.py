@@ -12,8 +12,7 @@ _ROBOTS_ONLY = (
 
 def ignored(scenario: Scenario) -> dict[str, str]:
     """Keys and groups of keys that have no effect in `scenario`, each with the reason."""
-    world = scenario.world
-    laws = {config.controller for _, config in scenario.robot_groups()}
+    world, laws = scenario.world, scenario.controllers()
     why = {name: f"no robot has controller {name!r}" for name in {*controller_names()} - laws}
     why |= {name: f"it is for world {name!r}" for name in {"paper", "space"} - {world}}
     why["cloud"] = "no simulator gives point clouds"

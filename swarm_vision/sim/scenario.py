@@ -147,6 +147,12 @@ class Scenario(RobotConfig):
             found.append((range(first, self.robots), validate(RobotConfig, common)))
         return found
 
+    def controllers(self) -> set[str]:
+        """The names of the laws that its robots follow."""
+        if not self.groups:
+            return {self.controller}
+        return {config.controller for _, config in self.robot_groups()}
+
     def robot_configs(self) -> list[RobotConfig]:
         """Each robot's configuration."""
         return [config for ids, config in self.robot_groups() for _ in ids]

@@ -53,7 +53,7 @@ def simulate(scenario: Scenario, progress: Progress | None = None) -> Result:
 
 
 def _build(scenario: Scenario) -> Tank | Sky:
-    laws = sorted({config.controller for _, config in scenario.robot_groups()})
+    laws = sorted(scenario.controllers())
     if len(laws) > 1 or laws[0] not in _WORLDS:
         raise InputError(
             f"world 'space' cannot run controller {' with '.join(map(repr, laws))}: give all "

@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>swarm_vision</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Robot swarms that flock by sight alone: perception, published flocking laws, simulators and order analysis.</description>
   <maintainer email="maintainers@swarm-vision.example">swarm_vision maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -56,7 +56,7 @@ DEV = [
 
 setup(
     name=NAME,
-    version="0.2.0",
+    version="0.3.0",
     description="Robot swarms that flock by sight alone, for ROS 2",
     license="Apache-2.0",
     python_requires=">=3.10",

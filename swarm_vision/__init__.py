@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 use_libraries()
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Command",

@@ -4,6 +4,7 @@ import inspect
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 import yaml
@@ -12,6 +13,8 @@ from swarm_vision import Scenario, load_scenario
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.cli.main import main
 from swarm_vision.control.registry import ENTRY_POINT_GROUP, controller_class
+from swarm_vision.experiments.papers.claims import load_paper
+from swarm_vision.experiments.study.file import ConditionParams, StudyParams, TrialParams
 from swarm_vision.experiments.sweep.file import (
     ComparisonParams,
     PlotParams,
@@ -36,6 +39,9 @@ TAKEN_BY = {
     "plot": (PlotParams,),
     "comparison": (ComparisonParams,),
     "analysis": (AnalysisParams,),
+    "study": (StudyParams,),
+    "condition": (ConditionParams,),
+    "trial": (TrialParams,),
 }
 
 
@@ -50,6 +56,12 @@ def test_python_names_and_their_arguments(released):
             found = getattr(import_module(module), name)
             if arguments:
                 assert list(inspect.signature(found).parameters)[: len(arguments)] == arguments
+
+
+def test_attributes(released):
+    for name, attributes in released.get("attributes", {}).items():
+        owner = resolve_name(name)
+        assert set(attributes) <= {*dir(owner), *inspect.get_annotations(owner)}, name
 
 
 def test_what_a_controller_is_given(released):
@@ -72,6 +84,8 @@ def test_entry_points_and_shipped_names(released):
     assert all(map(controller_class, released["controllers"]))
     assert all(map(load_scenario, released["scenarios"]))
     assert all(map(load_sweep, released["sweeps"]))
+    for paper, experiments in released.get("experiments", {}).items():
+        assert set(experiments) <= set(load_paper(paper).experiments)
 
 
 def test_commands_and_flags(released, capsys):
@@ -86,6 +100,12 @@ def test_keys(released):
     for kind, keys in released["keys"].items():
         for model in TAKEN_BY[kind]:
             assert set(keys) - {row.key for row in describe(model)} == set(), model
+
+
+def test_choices(released):
+    for kind, keys in released.get("choices", {}).items():
+        offered = {row.key: set(row.choices) for row in describe(TAKEN_BY[kind][0])}
+        assert [key for key, choices in keys.items() if set(choices) - offered[key]] == []
 
 
 def test_topics_and_launch_arguments(released):

@@ -56,16 +56,27 @@ def mount_sensors(given: NodeParams, tree: FrameTree, frames: Mapping[str, str])
             mounted.warnings.append(f"tf_static tilts the {group} by {tilt:.0f}°; level it")
         for key, value in values.items():
             own = getattr(params, key)
-            if (
-                key in params.model_fields_set
-                and abs(remainder(own - value, tau)) > _AGREEMENT[key]
-            ):
+            if key in params.model_fields_set and _differ(key, own, value):
                 mounted.warnings.append(
                     f"{group}.{key} is set to {_shown(own)}, which is used, but tf_static says "
                     f"{_shown(value)}"
                 )
         set_defaults(mounted.settings, {group: values})
     return mounted
+
+
+def mount_moved(old: NodeParams, new: NodeParams) -> bool:
+    """Whether the laser or the camera sits elsewhere in `new`, by more than rounding."""
+    return any(
+        _differ(key, getattr(before, key), getattr(after, key))
+        for before, after in ((old.laser, new.laser), (old.camera, new.camera))
+        for key in _AGREEMENT
+        if hasattr(before, key)
+    )
+
+
+def _differ(key: str, one: float, other: float) -> bool:
+    return abs(remainder(one - other, tau)) > _AGREEMENT[key]
 
 
 def _shown(value: float) -> str:

@@ -13,7 +13,7 @@ from swarm_vision.control.base import Command
 from swarm_vision.control.pilot import Pilot
 from swarm_vision.onboard.base_watch import BaseWatch
 from swarm_vision.onboard.interlock import Halt, Interlock
-from swarm_vision.onboard.mount import mount_sensors
+from swarm_vision.onboard.mount import mount_moved, mount_sensors
 from swarm_vision.onboard.own_motion import OwnMotion
 from swarm_vision.onboard.params import NodeParams, robot_index
 from swarm_vision.onboard.senses import FrameMotion, header_of, make_senses, sweep_of
@@ -58,7 +58,7 @@ class Onboard:
         self._tree, self._frames = FrameTree(name), dict[str, str]()
         self._odometry, self._odometry_arrival = Pose(0.0, 0.0, 0.0, 0.0), -inf
         self._guard: Blobs | None = None
-        self._interrupted = self._failed = False  # since the pilot last saw a frame
+        self._interrupted = self._reset_due = False  # since the pilot last saw a frame
 
     def take_frame(self, slot: int, message: Any, now: float) -> Observation | None:
         """Take a scan, cloud or image. Return what it shows, unless it is old or unreadable."""
@@ -153,6 +153,7 @@ class Onboard:
             if senses:
                 make_senses(new)  # any of them may refuse, and then none must change
             self.pilot.reconfigure(new)
+            self._reset_due |= mount_moved(old, new)  # its tracks then lie in the wrong places
             self.settings = new
         for sense in senses:
             sense.configure(new)
@@ -166,8 +167,8 @@ class Onboard:
         turn = self.spot_turn.rate(halt, self.settings.safety, last, stream.period)
         self.command, time = (0.0, turn), np.array([stream.time])
         try:
-            if self._failed:
-                self._failed = False
+            if self._reset_due:
+                self._reset_due = False
                 self.pilot.reset()
             if halt or self._interrupted:  # from this the pilot learns that it is at rest
                 self._interrupted = False
@@ -179,6 +180,6 @@ class Onboard:
                 raise FloatingPointError(f"the command is {wanted}")
             self.command = wanted
         except Exception as error:  # another package's controller may raise anything
-            self.error, self._failed = error, True
+            self.error, self._reset_due = error, True
             self.interlock.failure(f"controller failed: {type(error).__name__}: {error}", now)
             self.check(now)

@@ -93,3 +93,25 @@ def test_a_yawed_laser_keeps_the_robot_off_a_board_only_with_tf(law, told, flip)
         )
     room.run(6)
     assert room.least_gap > 0.04 if told else room.least_gap < 0.01
+
+
+def test_what_was_seen_before_a_late_transform_is_forgotten():
+    room = Room(
+        [], [(1.5, 0, 0.165)], laser="rplidar_a1", armed=False, tracker={"furniture": False}
+    )
+    room.mount = (0, np.pi / 2, 1)
+    room.run(1)
+    assert room.onboard.pilot.percept.bearing == pytest.approx([-np.pi / 2], abs=0.03)
+    link = ("base_link", "laser", 0, 0, turned(np.pi / 2))
+    room.onboard.take_transforms(transforms(link), own=True)
+    room.run(1 / room.rate + 0.025)
+    assert room.onboard.pilot.percept.bearing == pytest.approx([0], abs=0.03)
+
+
+@pytest.mark.parametrize("x", [0, 0.002])
+def test_a_transform_that_says_nothing_new_keeps_the_tracks(x):
+    room = Room([], [(1.5, 0, 0.165)], armed=False, tracker={"furniture": False})
+    room.run(1)
+    room.onboard.take_transforms(transforms(("base_link", "laser", x, 0, turned())), own=True)
+    room.run(0.1)
+    assert room.onboard.pilot.percept.tracked.tolist() == [True]

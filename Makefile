@@ -9,7 +9,7 @@ EXTRAS := all,ros
 else
 EXTRAS := all
 VENV_FLAGS := --system-site-packages
-PINS := 'numpy<2'
+PINS := --constraint config/numpy1.txt
 endif
 
 # ROS's pytest plugins would load from a sourced installation, and they need an older pytest.
@@ -49,7 +49,7 @@ reference: install
 
 install: $(VENV)/.installed
 
-$(VENV)/.installed: setup.py
+$(VENV)/.installed: setup.py config/numpy1.txt
 	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
 	$(BIN)/pip install --editable '.[$(EXTRAS)]' $(PINS)
 	touch $(VENV)/COLCON_IGNORE $@

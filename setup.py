@@ -28,7 +28,7 @@ ANALYSIS = [
     "openpyxl>=3.1",
     "pandas>=2.1",
     "pillow>=10.1",
-    "pyarrow>=14",
+    "pyarrow>=14,<26",  # 26 refuses NumPy 1.26 when it is imported, and does not tell pip
     "rosbags>=0.10",
     "zstandard>=0.22",
 ]

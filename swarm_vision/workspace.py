@@ -15,6 +15,9 @@ from pathlib import Path
 VENV = ".swarm_vision_venv"
 """The environment's folder, in the workspace's root. colcon skips names that begin with a dot."""
 
+CONSTRAINTS = "config/numpy1.txt"
+"""The shipped file that holds pip to libraries which work with ROS's NumPy."""
+
 _LIBRARIES = f"lib/python{sys.version_info.major}.{sys.version_info.minor}/site-packages"
 _NAMESPACES = ("google", "mpl_toolkits")  # the system's packages claim these at Python's start
 _TOO_OLD = ("pydantic", "typing_extensions")  # `ros2` or pytest may have loaded the system's
@@ -25,7 +28,7 @@ def recipe(extra: str | None) -> list[str]:
     package = f"'src/swarm_vision[{extra}]'" if extra else "src/swarm_vision"
     return [
         f"python3 -m venv --system-site-packages {VENV}",
-        f"{VENV}/bin/pip install {package} 'numpy<2'",
+        f"{VENV}/bin/pip install {package} -c src/swarm_vision/{CONSTRAINTS}",
     ]
 
 
@@ -40,6 +43,14 @@ def find_libraries(start: Path) -> Path | None:
         if os.path.isdir(folder) and folder.stat().st_uid in (0, os.getuid(), start.stat().st_uid):
             return folder
     return None
+
+
+def libraries_python() -> Path | None:
+    """The Python whose pip installs our libraries; None if that would be the system's."""
+    if in_virtual_environment():
+        return Path(sys.executable)
+    folder = find_libraries(Path(__file__).absolute())
+    return folder.parents[2] / "bin/python" if folder else None
 
 
 def use_libraries() -> None:

@@ -10,6 +10,7 @@ from swarm_vision.cli.options import AsJson
 from swarm_vision.ros.names import checked_name
 
 _COLOURS = {"ok": "green", "note": "cyan", "warn": "yellow", "fail": "red"}
+_NEEDED_FOR_ROBOTS = ("libraries", "ROS 2")
 
 
 def command(
@@ -23,7 +24,7 @@ def command(
 
     names = [checked_name(name) for name in robots or ()]
     findings = list(check_installation())
-    if names and not any(f.check == "ROS 2" and f.level == "fail" for f in findings):
+    if names and not any(f.check in _NEEDED_FOR_ROBOTS and f.level == "fail" for f in findings):
         from swarm_vision.ros.doctor.probe import check_robot
         from swarm_vision.ros.fleet.control import open_console
 

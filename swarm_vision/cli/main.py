@@ -6,7 +6,7 @@ from importlib import import_module
 
 from swarm_vision import __version__
 from swarm_vision.errors import InputError, RunError, unknown
-from swarm_vision.extras import lacking
+from swarm_vision.extras import broken, lacking
 from swarm_vision.processes import heed_interrupts
 
 COMMANDS = {
@@ -71,8 +71,11 @@ def main(argv: list[str] | None = None) -> None:
     except KeyboardInterrupt:  # during the imports; later on, Typer does the same
         sys.exit(130)
     except ImportError as error:
-        if not (lack := lacking(str(error.name), _NEEDS.get(name))):
+        if lack := lacking(str(error.name), _NEEDS.get(name)):
+            cause = "" if isinstance(error, ModuleNotFoundError) else f"{error}; "
+            print(f"error: {cause}{lack}", file=sys.stderr)
+        elif fault := broken(error):
+            print(f"error: {fault}", file=sys.stderr)
+        else:
             raise
-        cause = "" if isinstance(error, ModuleNotFoundError) else f"{error}; "
-        print(f"error: {cause}{lack}", file=sys.stderr)
         sys.exit(1)

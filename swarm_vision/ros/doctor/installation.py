@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Literal
 
 from swarm_vision import __version__
-from swarm_vision.control.registry import controller_class, controller_names
 from swarm_vision.errors import InputError, RunError
-from swarm_vision.extras import EXTRAS, remedy
+from swarm_vision.extras import BASE, EXTRAS, PIP_EXTRAS, reinstall, remedy
 from swarm_vision.resources import resource_path
+from swarm_vision.ros.doctor.libraries import library_faults
 
 Level = Literal["ok", "note", "warn", "fail"]
 
@@ -24,7 +24,7 @@ _DRIVERS = ("create_driver", "create_msgs", "irobot_create_msgs", "urg_node", "u
 
 @dataclass(frozen=True)
 class Finding:
-    """`note` is for something optional that is absent; only `fail` keeps a robot from working."""
+    """`note` is for something optional that is absent; only `fail` keeps a job from working."""
 
     level: Level
     check: str
@@ -40,15 +40,11 @@ def check_installation() -> Iterator[Finding]:
         )
     except RunError as error:
         yield Finding("fail", "shipped files", str(error))
-    if not find_spec("numba"):
-        yield Finding("warn", "Numba", f"absent, so perception runs slowly; {remedy(None)}")
+    libraries = list(_libraries())
+    yield from libraries
+    if any(finding.level == "fail" for finding in libraries):
+        return  # the other checks import them
     yield from _controllers()
-    for extra in (name for name in EXTRAS if name != "ros"):
-        if missing := [module for module in EXTRAS[extra] if not find_spec(module)]:
-            lack = f"lacks {', '.join(missing)}; {remedy(extra)}"
-            yield Finding("note", f"extra `{extra}`", lack)
-        else:
-            yield Finding("ok", f"extra `{extra}`", "installed")
     yield from _ros()
     yield from _gazebo()
     for port in sorted([*Path("/dev").glob("ttyUSB*"), *Path("/dev").glob("ttyACM*")]):
@@ -58,7 +54,32 @@ def check_installation() -> Iterator[Finding]:
             yield Finding("warn", "serial port", f"{port} is not yours; join the group `dialout`")
 
 
+def _libraries() -> Iterator[Finding]:
+    """Try the base's libraries, and those of each extra that is there as a whole."""
+    base = list(BASE)
+    if find_spec("numba"):
+        base.append("numba")
+    else:
+        yield Finding("warn", "Numba", f"absent, so perception runs slowly; {remedy(None)}")
+    yield _tried("libraries", base)
+    for extra in PIP_EXTRAS:
+        if missing := [module for module in EXTRAS[extra] if not find_spec(module)]:
+            lack = f"lacks {', '.join(missing)}; {remedy(extra)}"
+            yield Finding("note", f"extra `{extra}`", lack)
+        else:
+            yield _tried(f"extra `{extra}`", [name for name in EXTRAS[extra] if name not in base])
+
+
+def _tried(check: str, modules: list[str]) -> Finding:
+    if faults := library_faults(modules):
+        causes = "; ".join(f"{name} does not work ({cause})" for name, cause in faults.items())
+        return Finding("fail", check, f"{causes}; {reinstall(faults)}")
+    return Finding("ok", check, "installed and working")
+
+
 def _controllers() -> Iterator[Finding]:
+    from swarm_vision.control.registry import controller_class, controller_names
+
     working = []
     for name in controller_names():
         try:

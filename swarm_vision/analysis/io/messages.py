@@ -127,7 +127,8 @@ def _pose(item: Any) -> _Pose | None:
     for place, turn in (("position", "orientation"), ("translation", "rotation")):
         if hasattr(p := fields.get(place), "z") and hasattr(q := fields.get(turn), "w"):
             return p.x, p.y, p.z, q.x, q.y, q.z, q.w  # type: ignore[union-attr]
-    if fields.keys() >= {"x", "y", "theta"} and math.isfinite(half := item.theta / 2):
+    if fields.keys() >= {"x", "y", "theta"}:
+        half = item.theta / 2 if math.isfinite(item.theta) else math.nan
         return item.x, item.y, 0.0, 0.0, 0.0, math.sin(half), math.cos(half)
     if fields.keys() >= {"x_trans", "y_trans", "z_trans", "x_rot", "y_rot", "z_rot", "w"}:
         position = (item.x_trans / 1000, item.y_trans / 1000, item.z_trans / 1000)  # Vicon's mm

@@ -13,9 +13,10 @@ from scipy.spatial.transform import Rotation, Slerp
 from swarm_vision.analysis.io import naming
 from swarm_vision.analysis.io.bag import Bag, seconds
 from swarm_vision.analysis.io.streams import LOGGED_WIDTH, Stream, logged_stream
-from swarm_vision.arrays import Floats
+from swarm_vision.arrays import Bools, Floats
 
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
+_IDENTITY = (0.0, 0.0, 0.0, 1.0)
 _HOLD = 5.0  # seconds for which a slow link, such as map to odom, is used beyond its own samples
 
 _Tree = dict[str, tuple[str, Floats]]  # child frame -> its parent, and the samples of that link
@@ -56,7 +57,8 @@ def _trees(bag: Bag, topics: list[str], passed_over: dict[str, str]) -> dict[str
     trees: dict[str, _Tree] = defaultdict(dict)
     for (topic, parent, child), values in sorted(links.items(), key=lambda item: len(item[1])):
         samples = np.frombuffer(values).reshape(-1, LOGGED_WIDTH)
-        samples = samples[np.isfinite(samples[:, 2:]).all(axis=1) & samples[:, 5:].any(axis=1)]
+        samples = samples[np.isfinite(samples[:, 2:5]).all(axis=1)]
+        samples[~_has_rotation(samples), 5:] = 0.0
         if len(samples):  # of two parents, the one heard from more often wins
             trees[topic][child.lstrip("/")] = parent.lstrip("/"), samples
     return trees
@@ -67,7 +69,7 @@ def _body_chains(tree: _Tree) -> Iterator[list[str]]:
     chains = {child: _chain(tree, child) for child in tree}
     bases = [chain for child, chain in chains.items() if naming.is_base_frame(child)]
     above_a_base = {frame for chain in bases for frame in chain}
-    fixed = {child for child, (_, samples) in tree.items() if not np.ptp(samples[:, 2:], 0).any()}
+    fixed = {child for child, (_, samples) in tree.items() if _is_constant(samples)}
     mounts = fixed & {up for child in chains.keys() - fixed for up in chains[child][1:]}
     no_bodies = above_a_base | mounts
     for child, chain in chains.items():
@@ -96,24 +98,56 @@ def _moves(samples: Floats) -> bool:
     return len(samples) > 1 and bool(np.isfinite(samples[:, 0]).all())
 
 
+def _is_constant(samples: Floats) -> bool:
+    rotations = samples[_has_rotation(samples), 5:]
+    return bool((samples[:, 2:5] == samples[0, 2:5]).all() and (rotations == rotations[:1]).all())
+
+
+def _has_rotation(samples: Floats) -> Bools:
+    """Which quaternions mean something: a tracker of positions leaves them zero or NaN."""
+    with np.errstate(over="ignore"):
+        size = np.square(samples[:, 5:]).sum(axis=1)
+    return np.asarray(np.isfinite(size) & (size > 0))
+
+
 def _compose(topic: str, tree: _Tree, chain: list[str]) -> Stream:
+    """The body's poses in the root frame, at the times of the moving link that is nearest to it.
+
+    Where a link up to that one has no rotation, the body keeps its position and has no yaw. A link
+    beyond it is of no use without one, so the chain ends at a link that never has any.
+    """
     links = [tree[frame][1] for frame in chain[:-1]]
-    lead = next(filter(_moves, links))  # the moving link nearest the body sets the times
-    times, known = lead[:, 0], np.ones(len(lead), dtype=bool)
-    position, rotation = np.zeros((len(lead), 3)), Rotation.identity(len(lead))
-    for samples in links:
-        if samples is not lead and _moves(samples):
-            samples = samples[np.unique(samples[:, 0], return_index=True)[1]]
-        if samples is lead:
-            shift, turn = samples[:, 2:5], Rotation.from_quat(samples[:, 5:])
-        elif _moves(samples):
-            at = np.clip(times, samples[0, 0], samples[-1, 0])
-            known &= np.abs(at - times) <= _HOLD
-            shift = np.column_stack([np.interp(at, samples[:, 0], c) for c in samples[:, 2:5].T])
-            turn = Slerp(samples[:, 0], Rotation.from_quat(samples[:, 5:]))(at)
+    nearest = next(n for n, samples in enumerate(links) if _moves(samples))
+    times = links[nearest][:, 0]
+    position, rotation = np.zeros((len(times), 3)), Rotation.identity(len(times))
+    known, oriented = np.ones((2, len(times)), dtype=bool)
+    for n, samples in enumerate(links):
+        if n <= nearest:
+            samples = samples if n == nearest else samples[-1:]
+            has_rotation = _has_rotation(samples)
+            oriented &= has_rotation
+            shift = samples[:, 2:5]
+            turn = Rotation.from_quat(np.where(has_rotation[:, None], samples[:, 5:], _IDENTITY))
+        elif (has_rotation := _has_rotation(samples)).any():
+            shift, turn, covered = _link_at(samples[has_rotation], times)
+            known &= covered
         else:
-            shift, turn = samples[-1, 2:5], Rotation.from_quat(samples[-1, 5:])
+            chain = chain[: n + 1]
+            break
         position, rotation = turn.apply(position) + shift, turn * rotation
-    rows = np.column_stack([lead[:, :2], position, rotation.as_quat()])[known]
+    orientation = np.where(oriented[:, None], rotation.as_quat(), np.nan)
+    rows = np.column_stack([links[nearest][:, :2], position, orientation])[known]
     frames = f"{chain[-1]} to {chain[0]}" if chain[-1] else chain[0]
     return logged_stream("", f"{topic} ({frames})", rows, chain[-1])
+
+
+def _link_at(samples: Floats, times: Floats) -> tuple[Floats, Rotation, Bools]:
+    """A link's translation and rotation at `times`, and at which of them its samples tell."""
+    if _moves(samples):
+        samples = samples[np.unique(samples[:, 0], return_index=True)[1]]
+    if not _moves(samples):
+        return samples[-1, 2:5], Rotation.from_quat(samples[-1, 5:]), np.ones(len(times), bool)
+    at = np.clip(times, samples[0, 0], samples[-1, 0])
+    shift = np.column_stack([np.interp(at, samples[:, 0], c) for c in samples[:, 2:5].T])
+    turn = Slerp(samples[:, 0], Rotation.from_quat(samples[:, 5:]))(at)
+    return shift, turn, np.abs(at - times) <= _HOLD

@@ -15,12 +15,18 @@ import numpy as np
 
 from swarm_vision.analysis.io.streams import Stream, joined
 from swarm_vision.analysis.io.tables.sheet import Document, Sheet
-from swarm_vision.analysis.io.tables.table import Table, Timing, body_stream, epoch_seconds
+from swarm_vision.analysis.io.tables.table import (
+    Table,
+    Timing,
+    are_quaternions,
+    body_stream,
+    epoch_seconds,
+)
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.arrays import Floats
 
 _HEADER = r"(%time\s*[,;\t]\s*field\.|.*\bheader\.stamp).*\.(position|translation)\.x\b"
-_ROS2_ROW = r"\d+,\d{1,9},[a-z/][^,]*,([a-z/][^,]*,)?([-\d.e+]+,){6}[-\d.e+]+"
+_ROS2_ROW = r"\d+,\d{1,9},[a-z/][^,]*,([a-z/][^,]*,)?(([-\d.e+]+|nan),){6}([-\d.e+]+|nan)"
 _PLACE = re.compile(r"(.*)\b(position|translation)\.x")
 _TURN = {"position": "orientation", "translation": "rotation"}
 _STAMPS = (("secs", "nsecs"), ("sec", "nanosec"))
@@ -60,9 +66,9 @@ def read_ros2(document: Document, options: AnalysisParams) -> Table | None:
     if first is None or any(line.strip() for line in document.head[:first]):
         return None
     sheet = document.sheet(first, ",")
-    start = 4 if re.search("[a-df-z]", document.cells(first)[3], re.IGNORECASE) else 3
+    start = 4 if re.search("^(?!nan$).*[a-df-z]", document.cells(first)[3], re.I) else 3
     values = sheet.block([0, 1, *range(start, start + 7)], "a field")
-    if not np.nanmedian(np.abs(np.linalg.norm(values[:, 5:], axis=1) - 1)) < 0.01:
+    if not are_quaternions(values[:, 5:]):
         return None
     timing = Timing(values[:, :2] @ [1.0, 1e-9], "s", "header stamps")
     stream = body_stream("", sheet.path, timing.times, values[:, 2:5], values[:, 5:])

@@ -42,6 +42,10 @@ class Table:
     """The axis that usually points up in this format."""
     passed_over: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    video: str = ""
+    """The video that was tracked, where the tracker's name for the file tells it."""
+    individual: str = ""
+    """Which of that video's individuals the file holds; "" for all of them."""
 
 
 def frame_timing(frames: Floats, fps: float | None, declared: float | None = None) -> Timing:
@@ -83,6 +87,12 @@ def quaternions(values: Floats, convert: Callable[[Floats], Rotation]) -> Floats
     if known.any():
         result[known] = convert(values[known]).as_quat()
     return result
+
+
+def are_quaternions(values: Floats) -> bool:
+    """Whether rows of four numbers are mostly of unit length, where they are not zero or NaN."""
+    size = np.linalg.norm(values, axis=1)
+    return bool((np.abs(size[size > 0] - 1) < 0.01).sum() >= 0.9 * (size > 0).sum())
 
 
 def epoch_seconds(values: Floats) -> Floats:

@@ -5,7 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from swarm_vision.analysis.io.tables.sheet import Document
-from swarm_vision.analysis.io.tables.table import Table, Timing, body_stream, epoch_seconds
+from swarm_vision.analysis.io.tables.table import (
+    Table,
+    Timing,
+    are_quaternions,
+    body_stream,
+    epoch_seconds,
+)
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.errors import InputError
 
@@ -27,9 +33,12 @@ def read(document: Document, options: AnalysisParams) -> Table | None:
         if named:
             raise
         return None
-    is_unit = np.abs(np.linalg.norm(values[:, 4:], axis=1) - 1) < 0.01
+    # With no header, columns that are zero throughout could be anything.
+    is_unit = (
+        are_quaternions(values[:, 4:]) and np.nan_to_num(values[:, 4:]).any(axis=1).mean() > 0.5
+    )
     has_header = any(line.strip() and line.lstrip()[0] not in "#%" for line in sheet.preamble)
-    if not named and (has_header or is_unit.mean() < 0.9):
+    if not named and (has_header or not is_unit):
         return None
     timing = Timing(epoch_seconds(values[:, 0]), "s", "its first column")
     stream = body_stream("", document.path, timing.times, values[:, 1:4], values[:, 4:])

@@ -1,6 +1,7 @@
 """The one place that decodes users' text files and parses their YAML."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -35,10 +36,11 @@ def read_text(path: Path | str, max_bytes: int = limits.MAX_YAML_BYTES) -> str:
     """A file's text with plain newlines, from UTF-8, UTF-16 or UTF-32."""
     try:
         with open(path, "rb") as file:
-            data = file.read(max_bytes + 1)
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe, which must be read to know
+            data = file.read(max_bytes + 1) if size <= max_bytes else b""
     except OSError as error:
         raise InputError(f"cannot read '{path}': {error.strerror}") from None
-    if len(data) > max_bytes:
+    if max(size, len(data)) > max_bytes:
         raise InputError(f"'{path}' is larger than the limit of {max_bytes:,} bytes")
     encoding = detect_encoding(data[:4])
     try:

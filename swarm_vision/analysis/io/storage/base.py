@@ -14,14 +14,13 @@ import lz4.frame
 import zstandard
 
 from swarm_vision.errors import InputError
-
-MAX_RECORD_BYTES = 2**30
-"""Bytes in one message or chunk, once decompressed."""
+from swarm_vision.limits import MAX_RECORD_BYTES
 
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 CUT_OFF = "was cut off (a crash or power loss?); everything before the cut was recovered"
 DAMAGED = "is damaged in places; the parts that are intact were recovered"
 _BLOCK = 2**17
+_LARGE = 2**26  # bytes, from which data is measured before it is kept in memory
 
 
 class Channel(NamedTuple):
@@ -61,14 +60,18 @@ class Storage(ABC):
                 f"'{self.name}' uses compression {compression[:20]!r}; only zstd, lz4 and bz2 "
                 "can be read. Convert it with `ros2 bag convert`"
             )
-        out = bytearray()
+        size, blocks = 0, []
         for block in inflated_blocks(io.BytesIO(data), compression):
-            out += block
-            if len(out) > MAX_RECORD_BYTES:
+            size += len(block)
+            if size <= _LARGE:
+                blocks.append(block)
+            if size > MAX_RECORD_BYTES:
                 raise InputError(
                     f"'{self.name}' holds a chunk above the limit of {MAX_RECORD_BYTES:,} bytes"
                 )
-        return bytes(out)
+        if size > _LARGE:
+            blocks = list(inflated_blocks(io.BytesIO(data), compression))
+        return b"".join(blocks)
 
 
 def inflated_blocks(source: BinaryIO, compression: str) -> Iterator[bytes]:

@@ -13,12 +13,12 @@ from typing import BinaryIO
 from swarm_vision.analysis.io.storage.base import (
     CUT_OFF,
     DAMAGED,
-    MAX_RECORD_BYTES,
     Channel,
     Record,
     Storage,
     written_size,
 )
+from swarm_vision.limits import MAX_RECORD_BYTES
 
 MAGIC = b"\x89MCAP0\r\n"
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _STATISTICS = 2, 3, 4, 5, 6, 11

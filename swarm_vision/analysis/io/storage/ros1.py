@@ -11,13 +11,13 @@ from typing import BinaryIO
 from swarm_vision.analysis.io.storage.base import (
     CUT_OFF,
     DAMAGED,
-    MAX_RECORD_BYTES,
     Channel,
     Record,
     Storage,
     written_size,
 )
 from swarm_vision.errors import InputError
+from swarm_vision.limits import MAX_RECORD_BYTES
 
 MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _BAG_HEADER, _INDEX, _CHUNK, _CONNECTION = (bytes([op]) for op in (2, 3, 4, 5, 7))

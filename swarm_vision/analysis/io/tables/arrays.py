@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import prod
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
+from zipfile import BadZipFile, ZipFile
 
 import numpy as np
 
@@ -16,8 +16,10 @@ from swarm_vision.analysis.io.tables.keypoints import Animals, keypoint_table
 from swarm_vision.analysis.io.tables.table import Table, frame_timing, rate_in
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.errors import InputError
+from swarm_vision.limits import check_size
 
 _AXES = ("x", "y", "z", "heading")
+_NAMES_AT_ONCE = 64
 _SAVE = "save the positions alone with numpy.save, as frames × individuals × 2"
 
 
@@ -37,15 +39,14 @@ def read_npz(path: Path, options: AnalysisParams) -> Table:
     """TRex's file of one individual, or an archive of one array that `read_npy` would take."""
     try:
         with np.load(path, allow_pickle=False) as file:
-            if sum(member.file_size for member in file.zip.infolist()) > limits.MAX_TABLE_BYTES:
-                raise ValueError(
-                    f"it unpacks to over the limit of {limits.MAX_TABLE_BYTES:,} bytes"
-                )
+            _check_archive_size(path, file.zip)
             if table := trex.read_fields(path, file, options):
                 return table
             if len(file.files) != 1:
                 raise ValueError(f"it holds {some(file.files) or 'nothing'}")
             values = file[file.files[0]]
+    except InputError:
+        raise
     except (ValueError, IndexError, EOFError, BadZipFile) as error:
         raise InputError(
             f"'{path}' is neither a run's tracks nor TRex's export ({error}); {_SAVE}"
@@ -63,6 +64,7 @@ def read_hdf5(path: Path, options: AnalysisParams) -> Table:
             arrays = {name: file[name] for name in own if isinstance(file[name], h5py.Dataset)}
             if "trajectories" in arrays:
                 rate = rate_in(str(file.attrs.get("frames_per_second", "")))
+                _check_dataset_size(path, arrays["trajectories"])
                 kind = "idtracker.ai trajectories"
                 table = _frames_table(path, kind, arrays["trajectories"], options, rate)
                 table.length_unit = "px"
@@ -77,9 +79,53 @@ def read_hdf5(path: Path, options: AnalysisParams) -> Table:
     )
 
 
-def _check_size(path: Path, poses: int) -> None:
-    if poses > limits.MAX_TRACK_SAMPLES:
-        raise InputError(f"'{path}' exceeds the limit of {limits.MAX_TRACK_SAMPLES:,} poses")
+def _check_archive_size(path: Path, archive: ZipFile) -> None:
+    """By the sizes that an ``.npz`` and the headers of its arrays declare."""
+    size = sum(member.file_size for member in archive.infolist())
+    check_size(path, size, limits.MAX_TABLE_BYTES, "bytes, unpacked")
+    values = 0
+    for name in archive.namelist():
+        if name.endswith(".npy"):
+            with archive.open(name) as member:
+                if np.lib.format.read_magic(member) == (1, 0):
+                    shape, _, dtype = np.lib.format.read_array_header_1_0(member)
+                else:
+                    shape, _, dtype = np.lib.format.read_array_header_2_0(member)
+            values += prod(shape)
+            check_size(path, values, limits.MAX_TABLE_CELLS, "values")
+            check_size(path, prod(shape) * dtype.itemsize, limits.MAX_TABLE_BYTES, "bytes")
+            if len(shape) == 3:
+                _check_poses(path, *shape[:2])
+
+
+def _check_dataset_size(path: Path, dataset: Any) -> None:
+    """By an HDF5 dataset's shape, and that of its chunks, each of which is unpacked whole."""
+    check_size(path, dataset.size or 0, limits.MAX_TABLE_CELLS, "values")
+    chunk_bytes = prod(dataset.chunks or ()) * dataset.dtype.itemsize
+    check_size(path, chunk_bytes, limits.MAX_TABLE_BYTES, "bytes in a chunk")
+
+
+def _check_poses(path: Path, frames: int, individuals: int) -> None:
+    check_size(path, individuals, limits.MAX_INDIVIDUALS, "individuals")
+    check_size(path, frames * max(individuals, 1), limits.MAX_TRACK_SAMPLES, "poses")
+
+
+def _names(path: Path, dataset: Any) -> list[str]:
+    """The text in an HDF5 list, read in pieces, since the length of text is not declared."""
+    if dataset.ndim != 1:
+        return []
+    _check_dataset_size(path, dataset)
+    check_size(path, len(dataset), limits.MAX_INDIVIDUALS, "names")
+    check_size(path, dataset.dtype.itemsize, limits.MAX_CELL_LENGTH, "characters in a name")
+    check_size(path, dataset.nbytes, limits.MAX_TABLE_BYTES, "bytes of text")
+    names, characters = [], 0
+    for first in range(0, len(dataset), _NAMES_AT_ONCE):
+        for name in dataset[first : first + _NAMES_AT_ONCE]:
+            names.append(name.decode(errors="replace") if isinstance(name, bytes) else str(name))
+            characters += len(names[-1])
+            check_size(path, len(names[-1]), limits.MAX_CELL_LENGTH, "characters in a name")
+        check_size(path, characters, limits.MAX_TABLE_BYTES, "bytes of text")
+    return names
 
 
 def _frames_table(
@@ -98,7 +144,7 @@ def _frames_table(
             f"'{path}' holds {values.dtype} of shape {values.shape}, not frames × individuals × "
             f"({', '.join(roles)}); {remedy}"
         )
-    _check_size(path, prod(values.shape[:2]))
+    _check_poses(path, *values.shape[:2])
     values = values[:]  # from HDF5 in one piece
     timing, streams = frame_timing(np.arange(float(len(values))), options.fps, rate), []
     for i in range(values.shape[1]):
@@ -112,16 +158,15 @@ def _frames_table(
 
 def _sleap_table(path: Path, arrays: dict[str, Any], options: AnalysisParams) -> Table:
     tracks = arrays["tracks"]
-    points, names = (
-        [name.decode(errors="replace") if isinstance(name, bytes) else str(name) for name in listed]
-        for listed in (arrays["node_names"], arrays["track_names"])
-    )
-    if tracks.ndim != 4 or tracks.shape[1:3] != (2, len(points)) or not tracks.size:
+    _check_dataset_size(path, tracks)
+    points, names = _names(path, arrays["node_names"]), _names(path, arrays["track_names"])
+    is_numbers = tracks.dtype.kind in "fiu" and tracks.size
+    if not is_numbers or tracks.ndim != 4 or tracks.shape[1:3] != (2, len(points)):
         raise InputError(
             f"'{path}' has tracks of shape {tracks.shape}, not SLEAP's tracks × 2 × nodes × "
             "frames; export it as CSV"
         )
-    _check_size(path, tracks.size // 2)
+    _check_poses(path, tracks.shape[3] * len(points), len(tracks))
     names = names if len(names) == len(tracks) else [str(i) for i in range(len(tracks))]
     animals: Animals = {
         name: (slice(None), own.T) for name, own in zip(names, tracks[:], strict=True)

@@ -5,17 +5,22 @@ from __future__ import annotations
 import csv
 import io
 import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, time
 from pathlib import Path
 from zipfile import ZipFile
 
+import numpy as np
 import pandas as pd
 
 from swarm_vision import limits
 from swarm_vision.analysis.io.tables.sheet import Document, Sheet
+from swarm_vision.arrays import Ints
 from swarm_vision.errors import InputError
+from swarm_vision.limits import check_size
 from swarm_vision.textfiles import read_text
 
+_IN_A_CELL = "characters in a cell"
 _PLAIN = str.maketrans(
     {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None}
 )
@@ -30,20 +35,17 @@ def open_workbook(path: Path) -> dict[str, Document]:
     """Each sheet of an ``.xlsx`` workbook by name, as the text that saving it as CSV would give."""
     import openpyxl
 
-    documents, room = {}, limits.MAX_TABLE_BYTES
+    documents, sheets = {}, _SheetWriter(path)
     try:
         with ZipFile(path) as archive:
-            _check_size(path, sum(member.file_size for member in archive.infolist()))
+            size = sum(member.file_size for member in archive.infolist())
+        check_size(path, size, limits.MAX_TABLE_BYTES, "bytes, unpacked")
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which hold no tracks
             for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
                 sheet.reset_dimensions()  # some programs write wrong ones
-                text = io.StringIO()
-                writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-                for row in sheet.iter_rows(values_only=True):
-                    room -= writer.writerow(map(_cell_text, row))
-                    _check_size(path, limits.MAX_TABLE_BYTES - room)
-                documents[sheet.title] = _document(path, text.getvalue())
+                text = sheets.text(sheet.iter_rows(values_only=True))
+                documents[sheet.title] = _document(path, text)
     except (InputError, PermissionError):
         raise
     except Exception as error:  # openpyxl passes on whatever zipfile and its XML parser raise
@@ -53,6 +55,42 @@ def open_workbook(path: Path) -> dict[str, Document]:
     return documents
 
 
+class _SheetWriter:
+    """Turns the sheets of one workbook into text, and holds their sum to the limits."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._cells, self._characters = path, 0, 0
+
+    def text(self, rows: Iterable[Sequence[object]]) -> str:
+        """Tab-separated lines, as wide as the values reach. Colours and borders do not count."""
+        filled: dict[int, list[str]] = {}
+        for number, row in enumerate(rows):
+            self._cells += len(row) or 1
+            check_size(self._path, number + 1, limits.MAX_SHEET_ROWS, "rows in a sheet")
+            if row and (cells := self._up_to_last_value(row)):
+                filled[number] = cells
+        width = max(map(len, filled.values()), default=0)
+        self._cells += sum(width - len(cells) for cells in filled.values())
+        check_size(self._path, self._cells, limits.MAX_WORKBOOK_CELLS, "cells in a workbook")
+        text = io.StringIO()
+        writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+        for number in range(max(filled, default=-1) + 1):
+            cells = filled.pop(number, [])
+            writer.writerow(cells and cells + [""] * (width - len(cells)))
+        return text.getvalue()
+
+    def _up_to_last_value(self, row: Sequence[object]) -> list[str]:
+        cells = ["" if value is None else _cell_text(value) for value in row]
+        lengths = list(map(len, filter(None, cells)))
+        self._characters += sum(lengths)
+        check_size(self._path, self._cells, limits.MAX_WORKBOOK_CELLS, "cells in a workbook")
+        check_size(self._path, self._characters, limits.MAX_TABLE_BYTES, "bytes, unpacked")
+        check_size(self._path, max(lengths, default=0), limits.MAX_CELL_LENGTH, _IN_A_CELL)
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+
 def open_parquet(path: Path) -> Sheet:
     """Its columns under a header line of their names. Dates and durations become seconds."""
     import pyarrow as pa
@@ -60,9 +98,13 @@ def open_parquet(path: Path) -> Sheet:
 
     try:
         with parquet.ParquetFile(path) as file:
-            _check_size(path, file.metadata.num_rows * file.metadata.num_columns)  # a byte a cell
-            table = file.read()
+            # A list or a structure is no position, id or time, and may hold any amount.
+            flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+            _check_parquet_size(path, set(flat))
+            table = file.read(flat)
         cells = table.to_pandas()
+    except InputError:
+        raise
     except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"'{path}' is a damaged Parquet file ({error}); copy it again") from None
     cells = cells.reset_index([name for name in cells.index.names if name is not None])
@@ -83,6 +125,52 @@ def open_parquet(path: Path) -> Sheet:
     return Sheet(path, ["\t".join(labels)], "\t", cells)
 
 
+def _check_parquet_size(path: Path, names: set[str]) -> None:
+    """Refuse a file whose columns of these `names` are too large, without unpacking them."""
+    from pyarrow import parquet
+
+    about = parquet.read_metadata(path)
+    groups = [about.row_group(n) for n in range(about.num_row_groups)]
+    rows = max(about.num_rows, sum(group.num_rows for group in groups))
+    check_size(path, rows, limits.MAX_TRACK_SAMPLES, "rows")
+    check_size(path, rows * len(names), limits.MAX_TABLE_CELLS, "cells")
+    text_bytes = 0
+    for place, column in enumerate(about.schema):
+        if column.path not in names:
+            continue
+        if column.physical_type == "FIXED_LEN_BYTE_ARRAY":
+            text_bytes += rows * column.length
+        elif column.physical_type == "BYTE_ARRAY":
+            chunks = [group.column(place) for group in groups]
+            stored = sum(chunk.total_uncompressed_size for chunk in chunks)
+            check_size(path, text_bytes + stored, limits.MAX_TABLE_BYTES, "bytes of text")
+            by_prefix = any("DELTA_" in name for chunk in chunks for name in chunk.encodings)
+            for lengths in _text_lengths(path, column.path, by_prefix):
+                text_bytes += int(lengths.sum())
+                check_size(path, int(lengths.max(initial=0)), limits.MAX_CELL_LENGTH, _IN_A_CELL)
+                check_size(path, text_bytes, limits.MAX_TABLE_BYTES, "bytes of text")
+        check_size(path, text_bytes, limits.MAX_TABLE_BYTES, "bytes of text")
+
+
+def _text_lengths(path: Path, column: str, by_prefix: bool) -> Iterator[Ints]:
+    """The lengths of a Parquet column's cells, some rows at a time.
+
+    Text that repeats is stored once, so the metadata does not tell how large it is. Read as a
+    dictionary it stays small. Text stored `by_prefix` cannot be, and is read in small pieces.
+    """
+    import pyarrow as pa
+    from pyarrow import compute, parquet
+
+    with parquet.ParquetFile(path, read_dictionary=None if by_prefix else [column]) as file:
+        for batch in file.iter_batches(64 if by_prefix else 2**18, columns=[column]):
+            cells = batch.column(0)
+            if pa.types.is_dictionary(cells.type):
+                lengths = compute.binary_length(cells.dictionary).take(cells.indices)
+            else:
+                lengths = compute.binary_length(getattr(cells, "storage", cells))
+            yield lengths.drop_null().to_numpy().astype(np.int64)
+
+
 def _document(path: Path, text: str) -> Document:
     return Document(path, text if text.isascii() else text.translate(_PLAIN))
 
@@ -90,11 +178,4 @@ def _document(path: Path, text: str) -> Document:
 def _cell_text(value: object) -> str:
     if isinstance(value, date | time):
         return value.isoformat()
-    return "" if value is None else " ".join(str(value).split())
-
-
-def _check_size(path: Path, size: int) -> None:
-    if size > limits.MAX_TABLE_BYTES:
-        raise InputError(
-            f"'{path}' unpacks to more than the limit of {limits.MAX_TABLE_BYTES:,} bytes"
-        )
+    return " ".join(str(value).split())

@@ -8,12 +8,13 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from swarm_vision import limits
 from swarm_vision.arrays import Floats
 from swarm_vision.errors import InputError
 
@@ -38,6 +39,12 @@ class Sheet:
     def split(self, line: str) -> list[str]:
         """A line's cells."""
         return _split(line, self.delimiter)
+
+    def labels(self, line: str) -> list[str]:
+        """The cells of a line of the preamble, read as a header. It may be a comment."""
+        bare = re.sub(r"^\s*(#+|%|//)[ ]*", "", line)
+        labels = self.split(bare) if bare == line or self.delimiter in bare else bare.split()
+        return labels[1:] if labels and labels[0].endswith(":") else labels
 
     def text(self, column: int) -> pd.Series:
         """A column's cells as trimmed text, "" where empty."""
@@ -141,18 +148,9 @@ class Document:
         width = max([least_width, *(len(_split(line, delimiter)) for line in lines)])
         body = "".join(self.text.split("\n", first)[first:])
         before = self.skipped + first
+        limits.check_size(self.path, width * body.count("\n"), limits.MAX_TABLE_CELLS, "cells")
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-                cells = pd.read_csv(
-                    io.BytesIO(_COMMENT.sub("", body).encode()),
-                    sep=delimiter,
-                    names=range(width),
-                    skip_blank_lines=False,
-                    skipinitialspace=True,
-                    keep_default_na=False,
-                    na_values=["", "nan", "NaN"],
-                )
+            cells = _parse(_COMMENT.sub("", body), delimiter, width)
         except (pd.errors.ParserError, pd.errors.EmptyDataError) as error:
             cause = re.sub(r"line (\d+)", lambda at: f"line {int(at[1]) + before}", str(error))
             raise InputError(
@@ -162,6 +160,27 @@ class Document:
         if (cells := cells.dropna(how="all")).empty:
             raise InputError(f"'{self.path}' has a header but no rows; export it again")
         return Sheet(self.path, self.head[:first], delimiter, cells)
+
+
+def _parse(body: str, delimiter: str, width: int) -> pd.DataFrame:
+    """A row for each line. Empty cells beyond `width`, as spreadsheets leave them, are dropped."""
+    read = partial(
+        pd.read_csv,
+        sep=delimiter,
+        names=range(width),
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        keep_default_na=False,
+        na_values=["", "nan", "NaN"],
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        try:
+            return read(io.BytesIO(body.encode()))
+        except pd.errors.ParserError:
+            padding = " " if delimiter == _WHITESPACE else f" {delimiter}"
+            trimmed = "\n".join(line.rstrip(padding) for line in body.split("\n"))
+            return read(io.BytesIO(trimmed.encode()))
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""What a plain table's columns hold: from its header, from `--columns`, or from its values."""
+"""What a plain table's columns hold: from its header, or from `--columns`."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from swarm_vision.analysis.metrics import length, mean_of_known
 from swarm_vision.arrays import Floats
 from swarm_vision.errors import InputError, unknown
 
-_WHO = (
+WHO = (
     "id|ident|identity|individual|ind|agent|robot|name|particle|track|tracking|traj|trajectory|"
     "fish|animal|bird|pers|person|ped|pedestrian|object|tag|label|subject|body|rigidbody|marker|"
     "bot|drone|vehicle|individuallocalidentifier"
@@ -22,7 +22,7 @@ _WHO = (
 _PLACE = "(?:pos|position|centroid|center|centre|coord|location)?"
 _NUMBER = "(?:id|name|no|num|number|idx|index)?"
 _SHARED_ROLES = {
-    "id": rf"(?:{_WHO}){_NUMBER}",
+    "id": rf"(?:{WHO}){_NUMBER}",
     "frame": rf"(?:frame|frames|fr|step|timestep|tick|iteration){_NUMBER}",
     "time": r"t|time|times|timestamp|stamp|datetime|seconds|secs?|(?:sim|elapsed)time|positiont",
     "date": "date",
@@ -57,7 +57,7 @@ _UNIT = re.compile(
 _PART = "x|y|z|heading|yaw|theta|q[xyzw]"
 _WIDE = re.compile(rf"({_PART})[_. -]?(\d+|(?<=[_. -]).+)|(.+?)(?:[_. -]|(?<=\d))({_PART})")
 _PLACE_WORD = re.compile(r"[_. -](?:pos|position)$|^(?:pos|position)[_. -]", re.IGNORECASE)
-_NO_PLACE = re.compile(
+NO_PLACE = re.compile(
     r"(?<![a-z])(?:v|q|vel|velocity|speed|acc|accel|acceleration|quat|quaternion|orientation|rot|"
     r"rotation|ang|angular|linear|twist|gyro|mag|force|err|error|std|var|cov|sigma|dir|direction|"
     r"heading|goal|cmd|setpoint|desired)(?![a-z])",
@@ -126,9 +126,7 @@ def given_layout(sheet: Sheet, roles: tuple[str, ...]) -> Layout:
 def named_layout(sheet: Sheet) -> Layout | None:
     """From the last line above the numbers that names positions; None if none does."""
     for line in reversed(sheet.preamble):
-        bare = re.sub(r"^\s*(#+|%|//)[ ]*", "", line)
-        header = sheet.split(bare) if bare == line or sheet.delimiter in bare else bare.split()
-        header = header[1:] if header and header[0].endswith(":") else header
+        header = sheet.labels(line)
         if layout := _from_header(sheet, header[: sheet.cells.shape[1]]):
             extra = sheet.cells.iloc[:, len(header) :].notna().any(axis=1)
             if extra.any():
@@ -175,23 +173,7 @@ def _has_place(body: Body) -> bool:
 def _is_individual(who: str, bodies: dict[str, Body]) -> bool:
     """Not a velocity or the like, nor a second version of another, as ``ada_raw`` is of ``ada``."""
     owner = re.fullmatch(r"(.+)[_. -][^\W\d_]{2,}", who)
-    return not _NO_PLACE.search(who) and not (owner and owner[1] in bodies)
-
-
-def guessed_layout(sheet: Sheet) -> Layout:
-    """Of id, time, x, y and time, id, x, y, the reading under which the paths are smoother."""
-    readings = {}
-    for who, when in ((0, 1), (1, 0)) if sheet.cells.shape[1] >= 4 else ():
-        if not all(_is_numeric(sheet, column) for column in (when, 2, 3)):
-            continue
-        times = sheet.numbers(when, "time")
-        step = roughness(sheet.cells[who], times, sheet.block([2, 3], "position"))
-        if np.isfinite(step):
-            clock = "time" if (times % 1 > 0).any() else "frame"
-            readings[step] = ("id", clock) if who == 0 else (clock, "id")
-    if not readings:
-        _refuse_unnamed(sheet)
-    return given_layout(sheet, (*readings[min(readings)], "x", "y"))
+    return not NO_PLACE.search(who) and not (owner and owner[1] in bodies)
 
 
 def roughness(ids: pd.Series, times: Floats, position: Floats) -> float:
@@ -203,30 +185,3 @@ def roughness(ids: pd.Series, times: Floats, position: Floats) -> float:
         return np.inf
     step = float(mean_of_known(length(np.diff(position[order], axis=0))[same]))
     return step if np.isfinite(step) else np.inf
-
-
-def _is_numeric(sheet: Sheet, column: int) -> bool:
-    """A few slips do not count: they are reported with their line when the column is read."""
-    text = sheet.text(column).iloc[:50]
-    return bool(text.str.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?|").mean() > 0.5)
-
-
-def _refuse_unnamed(sheet: Sheet) -> None:
-    """Where there seems to be a row for each frame, the remedy is spelt out."""
-    remedy = "add a header such as id,frame,x,y or give --columns"
-    varies = [_is_numeric(sheet, n) and sheet.cells[n].nunique() > 1 for n in sheet.cells]
-    clocks = [n for n in (0, 1) if varies[n] and (np.diff(sheet.numbers(n, "time")) > 0).all()]
-    if clocks == [0, 1] and np.ptp(np.diff(sheet.numbers(1, "time"))) < 2e-5:
-        remedy = "if it is from motion capture, export it with its header; or give --columns"
-    elif 0 in clocks:
-        runs = re.findall(r"v+|-", "".join("v" if v else "-" for v in varies[1:]).rstrip("-"))
-        roles = ["time" if (sheet.numbers(0, "time") % 1 > 0).any() else "frame"]
-        for run in runs:  # constant columns, such as an id or a state, part the individuals
-            pairs = len(run) // 2 if len(runs) == 1 else min(1, len(run) // 2)
-            roles += ["x", "y"] * pairs + ["-"] * (len(run) - 2 * pairs)
-        if "x" in roles:
-            remedy = (
-                "it seems to have a row for each frame, as ARGoS and other simulators log; if the "
-                f"positions stand where they seem to, give --columns {','.join(roles).rstrip(',-')}"
-            )
-    raise InputError(f"cannot tell what the columns of '{sheet.path}' hold; {remedy}")

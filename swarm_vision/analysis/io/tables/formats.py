@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from swarm_vision.analysis.io.streams import some
+from swarm_vision.analysis.io.streams import matches, some
 from swarm_vision.analysis.io.tables import (
     arrays,
     containers,
@@ -127,6 +128,12 @@ def read_tables(
     notes.warnings += [f"{error}. That file was left out" for error in refusals]
     _check_units(list(tables.values()))
     names = _file_names([path for path, table in tables.items() if _has_unnamed(table)])
+    _refuse_several_videos(tables, names, options)
+    if any("/" in name for name in names.values()) and not options.robot:
+        notes.warnings.append(
+            f"files of one name in several folders ({some(sorted(names.values()))}) were taken "
+            "for individuals of one run; if each folder is a run, name them with --compare"
+        )
     streams = []
     files: dict[str, list[str]] = {}
     for path, table in tables.items():
@@ -140,6 +147,29 @@ def read_tables(
     if options.fps and timed:
         notes.warnings.append(f"--fps was not used for {some(timed)}, which has times of its own")
     return replace(next(iter(tables.values())), streams=streams)
+
+
+def _refuse_several_videos(
+    tables: dict[Path, Table], names: dict[Path, str], options: AnalysisParams
+) -> None:
+    """Trackers write the files of all videos into one folder, but each video is a run.
+
+    Files that were renamed, one for each individual of one video, are told by their numbers.
+    """
+    videos: dict[Path, set[str]] = defaultdict(set)
+    for path, table in tables.items():
+        own = [stream.name or names[path] for stream in table.streams]
+        if table.video and any(matches(name, options.robot or "*") for name in own):
+            videos[path.absolute().parent / table.video].add(table.individual)
+    renamed = all(len(own) == 1 for own in videos.values())
+    if len(videos) > 1 and not (renamed and len(set.union(*videos.values())) == len(videos)):
+        shown = [video.name for video in videos]
+        shown = shown if len(set(shown)) == len(shown) else list(map(str, videos))
+        raise InputError(
+            f"the tracks are of {len(videos)} videos ({some(shown)}), and each is a run of its "
+            "own; name the files of one, or put each video's files into a folder and give the "
+            "folders with --compare"
+        )
 
 
 def _check_units(tables: list[Table]) -> None:

@@ -19,6 +19,7 @@ from swarm_vision.arrays import Bools, Floats
 from swarm_vision.errors import InputError
 
 _LIKELY = 0.6  # DeepLabCut's own default cut-off
+_FILE_NAME = re.compile(r"(?P<video>.+?)(DLC_|DeepCut_|\.analysis$)")
 _TRUNK = re.compile(r"cent|torso|thorax|body|trunk|spine|mid", re.IGNORECASE)
 
 Animals = dict[str, tuple[Bools | slice, Floats]]
@@ -104,4 +105,6 @@ def keypoint_table(
     ]
     table = Table(streams, f"{kind}: the point {points[best]!r}", timing, "px")
     table.passed_over = {p: "another point of the body" for p in points if p != points[best]}
+    if named := _FILE_NAME.match(path.stem):
+        table.video = named["video"]
     return table

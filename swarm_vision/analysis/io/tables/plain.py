@@ -16,10 +16,10 @@ from swarm_vision.analysis.io.tables.columns import (
     Body,
     Layout,
     given_layout,
-    guessed_layout,
     named_layout,
     roughness,
 )
+from swarm_vision.analysis.io.tables.guessing import guessed_layout
 from swarm_vision.analysis.io.tables.sheet import Sheet
 from swarm_vision.analysis.io.tables.table import GEOGRAPHIC, Table
 from swarm_vision.analysis.io.tables.times import read_timing

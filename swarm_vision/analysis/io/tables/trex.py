@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.arrays import Floats
 
 _POINTS = ("#wcentroid", "#centroid", "#pcentroid", "")
+_FILE_NAME = re.compile(r"(?P<video>.+)_(?P<individual>[^\W\d_]+\d+)")  # monday_fish0, monday_id0
 
 
 def read(document: Document, options: AnalysisParams) -> Table | None:
@@ -47,4 +49,7 @@ def _table(
         timing = Timing(values("time"), "s", "time")
     stream = body_stream("", path, timing.times, position)
     # Its centimetres are true only if the video was calibrated, so they are not taken for metres.
-    return Table([stream], f"TRex export: X{point}, Y{point}", timing, "cm")
+    table = Table([stream], f"TRex export: X{point}, Y{point}", timing, "cm")
+    if named := _FILE_NAME.fullmatch(path.stem):
+        table.video, table.individual = named["video"], named["individual"]
+    return table

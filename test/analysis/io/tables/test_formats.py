@@ -72,7 +72,9 @@ def qualisys(bodies, clock, header):
     )
     rest = "Y\tZ\tRoll\tPitch\tYaw\tResidual\t" + "".join(f"Rot[{k}]\t" for k in range(9))
     labels = [f"{n} X\t{rest}" if bodies else f"{n} X\t{n} Y\t{n} Z" for n in NAMES]
-    top += ("Frame\tTime\t" * clock + "\t".join(labels) + "\n") * header
+    if header in ("first body", "unnamed"):
+        labels = [f" X\t{rest}"] * (1 if header == "first body" else 3)
+    top += ("Frame\tTime\t" * clock + "\t".join(labels) + "\n") * bool(header)
     return top + rows(blocks, lambda k: [k + 1, TIMES[k]] * clock, "\t", [""] * bodies)
 
 
@@ -126,6 +128,9 @@ WITH_YAW = {
     "qualisys, no times": qualisys(True, False, True),
     "qualisys, no column header": qualisys(True, True, False),
     "qualisys, neither": qualisys(True, False, False),
+    "qualisys, one body headed": qualisys(True, False, "first body"),
+    "qualisys, one body headed, with times": qualisys(True, True, "first body"),
+    "qualisys, a header with no names": qualisys(True, False, "unnamed"),
     "rostopic, many poses": model_states(),
     "plain, quaternions": long_table(
         "t,robot,x_m,y_m,qx,qy,qz,qw",
@@ -285,3 +290,97 @@ def test_degrees_become_metres(tmp_path):
     (tmp_path / "a.csv").write_text(text)
     position = load_tracks(tmp_path / "a.csv").position
     assert position - position[0, 0] == pytest.approx(XY - XY[0, 0], abs=1e-3)
+
+
+@pytest.mark.parametrize("clock", [True, False])
+@pytest.mark.parametrize("header", [False, "first body"])
+@pytest.mark.parametrize("unseen", range(3))
+def test_a_qualisys_body_that_is_never_seen_shifts_no_other(tmp_path, clock, header, unseen):
+    lines = [line.split("\t") for line in qualisys(True, clock, header).splitlines()]
+    first = 2 * clock + 17 * unseen
+    for cells in lines[-30:]:
+        cells[first : first + 16] = [""] * 16
+    (tmp_path / "take.tsv").write_text("\n".join(map("\t".join, lines)))
+    tracks, seen = load_tracks(tmp_path / "take.tsv"), [i for i in range(3) if i != unseen]
+    assert tracks.names == tuple(NAMES[i] for i in seen)
+    assert tracks.position == pytest.approx(XY[:, seen], abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("header", "remedy"),
+    [
+        ("pedestrianId,simTime,endTime-PID1,startX-PID1,startY-PID1,endX-PID1,endY-PID1", True),
+        ("id,time,area,cx,cy,vx,vy", True),
+        ("Tier,time,speed,east,north,a,b", False),
+        ("id,time,vx,vy,east,north,up", False),
+    ],
+)
+def test_no_column_is_taken_for_a_position_against_its_header(tmp_path, header, remedy):
+    path = tmp_path / "a.traj"
+    text = long_table(header, lambda k, i: [NAMES[i], TIMES[k], TIMES[k] + 0.1, *XY[k, i], k, i])
+    path.write_text(text.replace(",", " "))
+    with pytest.raises(InputError, match="--columns id,time,-,x,y" if remedy else "no x and y"):
+        load_tracks(path)
+    assert_the_motion(load_tracks(path, columns="id,time,-,x,y"))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Tier,Zeit,Ost,Nord,Akku",
+        "fishNo,t,u,v,area",
+        "id,simTime,startX,startY,speed",
+        "# the time and speed of three fish in a tank",
+    ],
+)
+def test_a_header_that_does_not_speak_against_the_guess(tmp_path, header):
+    path = tmp_path / "a.csv"
+    path.write_text(long_table(header, lambda k, i: [NAMES[i], TIMES[k], *XY[k, i], 5]))
+    assert_the_motion(load_tracks(path))
+
+
+def save_trex(folder, names):
+    for i, name in enumerate(names):
+        (folder / name).parent.mkdir(exist_ok=True)
+        x, y = XY[:, i % 3].T
+        np.savez(folder / name, frame=np.arange(30), time=TIMES, X=x + i, Y=y)
+
+
+@pytest.mark.parametrize("pattern", ["{}_id{}.npz", "tank_2_{}.MP4_fish{}.npz", "{}/a_fish{}.npz"])
+@pytest.mark.parametrize("each", [1, 3])
+def test_the_files_of_two_videos_are_not_one_flock(tmp_path, pattern, each):
+    save_trex(tmp_path, [pattern.format(day, i) for day in ("mon", "tue") for i in range(each)])
+    with pytest.raises(InputError, match=r"2 videos.*--compare"):
+        load_tracks(tmp_path)
+    assert load_tracks(tmp_path, robot="*mon*").agents == each
+
+
+def test_two_videos_of_deeplabcut(tmp_path):
+    header = "scorer,a,a\nbodyparts,head,head\ncoords,x,y\n"
+    for i, name in enumerate(["monDLC_resnet50_a", "tueDLC_resnet50_a"]):
+        (tmp_path / f"{name}.csv").write_text(header + rows([XY[:, [i]]], lambda k: [k]))
+    with pytest.raises(InputError, match=r"2 videos \(mon, tue\)"):
+        load_tracks(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "names",
+    ["a_fish0 a_fish1 a_fish12", "ada bo cy", "ada_id0 bo_id1 cy_id2", "male_1 male_2 female_1"],
+)
+def test_the_files_of_one_video_may_have_any_names(tmp_path, names):
+    save_trex(tmp_path, [f"{name}.npz" for name in names.split()])
+    tracks = load_tracks(tmp_path)
+    assert (tracks.agents, tracks.warnings) == (3, ())
+
+
+def test_folders_that_may_be_runs_are_named(tmp_path):
+    save_trex(tmp_path, [f"{day}/{name}.npz" for day in ("mon", "tue") for name in NAMES])
+    assert "--compare" in load_tracks(tmp_path).warnings[0]
+
+
+@pytest.mark.parametrize("blank", [0.0, np.nan])
+def test_a_topic_as_csv_with_no_orientation(tmp_path, blank):
+    lead, nothing = ONE_ROBOT["{}.csv"][1], np.full((30, 1, 4), blank)
+    for i, name in enumerate(NAMES):
+        (tmp_path / f"{name}.csv").write_text(rows([Z_UP[:, [i]], nothing], lead))
+    assert_the_motion(load_tracks(tmp_path))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from swarm_vision.analysis.estimation.resets import without_resets
 from swarm_vision.analysis.io.bag import Bag
 from swarm_vision.analysis.io.poses import is_private
 from swarm_vision.analysis.io.streams import Stream, some
@@ -60,6 +61,7 @@ def in_one_frame(
     private = [stream.name for stream in loose if is_private(stream)]
     shared = [] if coincide and not private else [s.name for s in loose if s.name not in private]
     shifted = [replace(s, times=s.times + shifts.get(s.name, 0.0)) for s in streams]
+    shifted = without_resets(shifted, shared, options, warnings)
     if straight := [s.name for s in streams if is_private(s) and _never_turns(s)]:
         warnings.append(
             f"the odometry of {some(straight)} never turns; if the robot did, its yaw is frozen "

@@ -13,6 +13,7 @@ from swarm_vision.analysis.estimation import trust
 from swarm_vision.analysis.estimation.belief import DISTANCE_SCALE, TURN_SCALE, YAW
 from swarm_vision.analysis.estimation.following import Follower
 from swarm_vision.analysis.estimation.messages import stamped
+from swarm_vision.analysis.estimation.resets import LiveOdometry
 from swarm_vision.analysis.estimation.steps import STEP, RobotLog, Step, points, to_steps
 from swarm_vision.arrays import TAU, Bools, Floats
 from swarm_vision.perception.pose import Pose
@@ -30,6 +31,7 @@ class _Inbox:
     """One robot's messages that no step has used yet."""
 
     start: Sequence[float] | None
+    joiner: LiveOdometry = field(default_factory=LiveOdometry)
     odometry: deque[Pose] = field(default_factory=lambda: deque(maxlen=_KEPT))
     seen: deque[tuple[float, Floats]] = field(default_factory=lambda: deque(maxlen=_KEPT))
     base: Floats | None = None
@@ -84,6 +86,7 @@ class LiveEstimator:
         elapsed = pose.stamp - inbox.odometry[-1].stamp if inbox.odometry else STEP
         if not isfinite(pose.x + pose.y + pose.yaw) or -STEP < elapsed <= 0:
             return
+        pose = inbox.joiner.joined(pose)
         if not 0 < elapsed < _CLOCK_JUMP:
             inbox.odometry.clear()
             inbox.seen.clear()

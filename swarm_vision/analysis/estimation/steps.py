@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from swarm_vision.arrays import Bools, Floats, wrap
+from swarm_vision.arrays import Bools, Floats
 
 Points = NDArray[np.complexfloating[Any, Any]]
 Sightings = NDArray[np.void]
@@ -36,7 +36,6 @@ SIGHTING = np.dtype(
 )
 
 _SILENCE = 2.0  # seconds without odometry that make a robot absent
-_FASTEST, _FASTEST_TURN = 3.0, 8.0  # m/s and rad/s: more is a counter that was reset
 _UNKNOWN_MOTION = np.array([0.1, 0.1, 0.3]) ** 2  # variance of a step that was not recorded
 
 
@@ -125,13 +124,12 @@ def to_steps(logs: Sequence[RobotLog], times: Floats) -> Steps:
     present = np.zeros((len(times), len(logs)), bool)
     sightings = []
     for i, log in enumerate(logs):
-        place, yaw, broken = unbroken_path(log)
+        place, yaw = path_of(log)
         places, yaws = np.interp(times, log.times, place), np.interp(times, log.times, yaw)
         chord = np.diff(places) * np.exp(-0.5j * (yaws[1:] + yaws[:-1]))
         motion[1:, i] = np.column_stack([chord.real, chord.imag, np.diff(yaws)])
         present[:, i] = _heard(log.times, times)
-        unknown = np.diff(np.interp(times, log.times, np.cumsum(broken))) > 0
-        unknown |= ~present[1:, i] & (times[1:] > log.times[0]) & (times[1:] < log.times[-1])
+        unknown = ~present[1:, i] & (times[1:] > log.times[0]) & (times[1:] < log.times[-1])
         variance[1:, i] = _motion_variance(motion[1:, i]) + unknown[:, None] * _UNKNOWN_MOTION
         own = _sightings(log, place, yaw, times)
         own["observer"] = i
@@ -140,15 +138,9 @@ def to_steps(logs: Sequence[RobotLog], times: Floats) -> Steps:
     return Steps(times, motion, variance, present, every[np.argsort(every["step"], kind="stable")])
 
 
-def unbroken_path(log: RobotLog) -> tuple[Points, Floats, Bools]:
-    """Position and unwrapped yaw with the jumps of a reset taken out, and where these were."""
-    place, yaw = points(log.odometry), log.odometry[:, 2]
-    moved, turned = np.diff(place) * np.exp(-1j * yaw[:-1]), wrap(np.diff(yaw))
-    elapsed = np.diff(log.times) + 0.1  # stamps jitter
-    jump = (np.abs(moved) > _FASTEST * elapsed) | (np.abs(turned) > _FASTEST_TURN * elapsed)
-    yaw = yaw[0] + np.append(0.0, np.cumsum(turned * ~jump))
-    place = place[0] + np.append(0.0, np.cumsum(moved * ~jump * np.exp(1j * yaw[:-1])))
-    return place, yaw, np.append(False, jump)
+def path_of(log: RobotLog) -> tuple[Points, Floats]:
+    """Position and unwrapped yaw."""
+    return points(log.odometry), np.unwrap(log.odometry[:, 2])
 
 
 def points(poses: Floats) -> Points:

@@ -41,11 +41,12 @@ def estimated_streams(
         options: for the start poses, and the part of the recording that is wanted.
         provenance: is told what was done, and how well.
     """
+    streams = [stream.take(np.isfinite(stream.poses[:, 3])) for stream in streams]
     by_name = {stream.name: stream for stream in streams}
     logs = [
         RobotLog(s.times, s.poses[:, [0, 1, 3]], seen.get(s.name, np.zeros((0, 3))), s.name)
         for s in streams
-        if len(s.times) > 1 and np.isfinite(s.poses[:, 3]).all()
+        if len(s.times) > 1
     ]
     given = {log.name: log.odometry[0] for log in logs if log.name in shared} | options.starts
     shifts, placed, found = {}, [], None

@@ -17,9 +17,9 @@ from swarm_vision.analysis.estimation.steps import (
     RobotLog,
     Steps,
     covering,
+    path_of,
     points,
     to_steps,
-    unbroken_path,
 )
 from swarm_vision.analysis.estimation.trails import link_all
 from swarm_vision.arrays import Bools, Floats, Ints, wrap
@@ -55,7 +55,7 @@ class EstimatedPoses:
 
         Between steps they follow its odometry.
         """
-        place, yaw, _ = unbroken_path(log)
+        place, yaw = path_of(log)
 
         def between(at_steps: np.ndarray) -> np.ndarray:
             return np.asarray(np.interp(log.times, self.times, at_steps))

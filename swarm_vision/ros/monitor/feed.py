@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from time import monotonic
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
 from swarm_vision.analysis.estimation.messages import ScanReader, Thinning, in_cloud
+from swarm_vision.analysis.estimation.resets import LiveOdometry
 from swarm_vision.analysis.estimation.trust import DOUBTFUL_ERROR, MAX_ROBOTS
 from swarm_vision.arrays import Floats
 from swarm_vision.errors import InputError
@@ -121,6 +123,7 @@ class OdometryFeed(PoseFeed):
         super().__init__(inbox, params)
         self._radius = radius
         self._estimator = LiveEstimator()
+        self._odometry: dict[str, LiveOdometry] = defaultdict(LiveOdometry)
         self._eyes: dict[str, _SightingSource] = {}
         self._unreadable: dict[str, str] = {}
         self._unplaced: list[str] = []
@@ -173,6 +176,8 @@ class OdometryFeed(PoseFeed):
         found += [
             f"sightings of {name} unreadable: {why}" for name, why in self._unreadable.items()
         ]
+        if reset := [name for name, odometry in self._odometry.items() if odometry.resets]:
+            found.append(f"odometry was reset, and continued from its last pose: {listing(reset)}")
         if self._estimating:
             vague = self._estimator.polarization_error() > DOUBTFUL_ERROR
             return found + ["few sightings, so the poses drift"] * vague
@@ -185,7 +190,9 @@ class OdometryFeed(PoseFeed):
             self._inbox.destroy_subscription(eyes.box)
 
     def _take(self, name: str, pose: messages.Pose, now: float) -> None:
-        super()._take(name, pose, now)
+        if self._odometry[name].begins_anew(pose):  # from the start poses, as a replayed bag does
+            self._odometry[name] = LiveOdometry()
+        super()._take(name, self._odometry[name].joined(pose), now)
         self._estimator.enrol(name, self.roster.start_of(name))
         self._estimator.add_odometry(name, pose)
 

@@ -10,9 +10,16 @@ from swarm_vision.perception.pose import Pose
 TIMES, TRUTH = wanderers.wander(seconds=70, seed=1)
 
 
-def watch(truth=TRUTH, stamp=lambda robot, time: time, heard=lambda robot, time: True, starts=None):
+def watch(
+    truth=TRUTH,
+    stamp=lambda robot, time: time,
+    heard=lambda robot, time: True,
+    starts=None,
+    reckoned=None,
+):
     """The headings (T, N) that were known at each time."""
-    estimator, reckoned = LiveEstimator(), wanderers.odometry(truth)
+    estimator = LiveEstimator()
+    reckoned = wanderers.odometry(truth) if reckoned is None else reckoned
     views = [wanderers.sightings(truth, i, things=[2.2]) for i in range(4)]
     yaw = []
     for k, time in enumerate(TIMES):
@@ -60,6 +67,13 @@ def test_each_robot_may_have_its_own_clock():
 )
 def test_it_recovers(trouble):
     assert error(watch(**trouble), since=50) < 0.02
+
+
+@pytest.mark.parametrize("pose", [(0, 0, 0), (4, -4, 2)])
+def test_a_reset_of_odometry_does_not_show(pose):
+    reckoned = wanderers.odometry(TRUTH)
+    reckoned[:, 1] = wanderers.reset(reckoned[:, 1], 150, pose)
+    assert error(watch(reckoned=reckoned), since=20) < 0.02
 
 
 def test_robots_that_never_meet_get_no_poses():

@@ -31,11 +31,11 @@ def scan(recorder, header, points):
     return recorder.make("sensor/LaserScan", header, *layout, ranges, ranges[:0])
 
 
-def add_robot(recorder, i, truth=TRUTH, space="/r{}", ahead=0.0, sensor=cloud):
+def add_robot(recorder, i, truth=TRUTH, space="/r{}", ahead=0.0, sensor=cloud, reset_to=None):
     space, stamps = space.format(i), EPOCH + ahead + TIMES
-    recorder.add(
-        f"{space}/odom", stamps, wanderers.odometry(truth)[:, i], frame="odom", logged=stamps
-    )
+    odometry = wanderers.odometry(truth)[:, i]
+    odometry = wanderers.reset(odometry, 100 + 10 * i, reset_to) if reset_to else odometry
+    recorder.add(f"{space}/odom", stamps, odometry, frame="odom", logged=stamps)
     topic = f"{space}/{'neighbours' if sensor is cloud else 'scan'}"
     for stamp, points in zip(stamps, wanderers.sightings(truth, i), strict=True):
         message = sensor(recorder, recorder.header(stamp, "laser"), points)
@@ -56,6 +56,15 @@ def test_poses_are_estimated_by_default_and_the_summary_says_so(Recorder, analyz
     assert summary["provenance"]["used"]["poses"].startswith("estimated")
     assert 0 < summary["estimation"]["polarization_error"] < 0.01
     assert "meaningless" in analyze(bag, "--no-estimate")["warnings"][0]
+
+
+@pytest.mark.parametrize("pose", [(0, 0, 0), (4, -4, 2)])
+def test_odometry_that_is_reset(Recorder, analyze, tmp_path, pose):
+    bag = swarm_of(Recorder(), reset_to=pose).write(tmp_path / "bag")
+    summary = analyze(bag)
+    assert summary["mean_polarization"] == ORDER
+    assert ["odometry was reset" in warning for warning in summary["warnings"]] == [True]
+    assert "was reset" not in str(analyze(bag, "--no-repair")["warnings"])
 
 
 def test_one_bag_a_robot_with_clocks_that_differ(Recorder, analyze, tmp_path):

@@ -80,11 +80,9 @@ def test_robots_that_are_not_in_the_recording_are_not_taken_for_those_that_are()
     assert order_error(poses_in(estimate(logs), logs), TRUTH[:, :3]).mean() < 0.01
 
 
-def test_odometry_that_is_reset_or_silent_and_a_late_start():
+def test_odometry_that_is_silent_and_a_late_start():
     logs = logs_of(TRUTH)
-    again = np.vstack([logs[0].odometry[:150], wanderers.odometry(TRUTH[150:])[:, 0]])
     heard, late = (TIMES < 20) | (TIMES > 26), TIMES > 15
-    logs[0] = replace(logs[0], odometry=again)
     logs[1] = replace(logs[1], times=TIMES[heard], odometry=logs[1].odometry[heard])
     logs[2] = replace(logs[2], times=TIMES[late], odometry=logs[2].odometry[late])
     found = estimate(logs)

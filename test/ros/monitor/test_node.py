@@ -73,6 +73,25 @@ def test_motion_capture_and_a_robot_that_goes_silent(graph):
     assert places == {(1, 0), (-1, 0), (0, -1)}
 
 
+def test_odometry_that_is_reset_goes_on_from_its_last_pose(graph):
+    outlets = [graph.node.create_publisher(Odometry, f"/{name}/odom", 10) for name in "ab"]
+    ticks, places = itertools.count(), [(0.0, 0.0, 0.0), (2.0, 1.0, 2.0)]
+
+    def send():
+        stamp = next(ticks) * 0.03
+        for outlet, place in zip(outlets, places, strict=True):
+            outlet.publish(messages.encode_odometry(messages.Pose(stamp, *place), "odom", "base"))
+
+    graph.node.create_timer(0.03, send)
+    given = {"source": "odom", "robots": ["a", "b"], "start_poses": [0.0, 0, 0, 1, 0, 0]}
+    graph.add(MonitorNode(parameters=given, context=graph.context))
+    report = watch_reports(graph)
+    graph.until(lambda: report().get("polarization") == "1.000")
+    places[1] = (0.0, 0.0, 0.0)
+    graph.until(lambda: "continued from its last pose: b" in report()[""])
+    assert report()["polarization"] == "1.000"
+
+
 def test_odometry_counts_from_the_start_poses_whatever_the_clocks(graph):
     outlets = [graph.node.create_publisher(Odometry, f"/{name}/odom", 10) for name in "ab"]
 

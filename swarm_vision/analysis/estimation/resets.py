@@ -1,0 +1,179 @@
+"""Finds where one robot's odometry was reset, and joins its path across each reset.
+
+A driver that restarts counts from zero again, and a service call may set any other pose. The robot
+has not moved, so the later poses are turned and shifted as one body to continue the earlier ones.
+A step is a reset only if the robot's own motion just before and after it cannot explain it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from swarm_vision.analysis.io.streams import Stream, some
+from swarm_vision.analysis.params import AnalysisParams
+from swarm_vision.arrays import Bools, Floats, Ints, wrap
+from swarm_vision.perception.pose import Pose
+
+# All of these are set by judgement. Pairs are for distance (metres) and for turn (radians).
+_SPEED_MARGIN = 2.0  # a step may be this many times as fast as those beside it
+_SUDDEN_SPEED = np.array([1.0, 8.0])  # and faster by this, a second: beyond a Create's wheels
+_STAMP_JITTER = 0.1  # seconds that a step may have lasted beyond what its stamps say
+_LONGEST_STALL = 2.0  # seconds for which a driver may repeat its last pose, and then catch up
+_AT_ZERO = np.array([0.02, 0.05])  # the first pose after a restart is this near to zero
+_LEAST_RESET = np.array([0.05, 0.1])  # a smaller step onto zero may be noise
+_RARE_COUNT, _RARE_SHARE = 3, 0.02  # jumps that are more frequent than both are a way of moving
+_SLOWEST_INTERVAL = 1.0  # seconds between poses; more is a silence, of which a speed says nothing
+_RECENT = 400  # poses that hold a stall and the steps before it, at up to 100 Hz
+
+
+def find_resets(times: Floats, poses: Floats) -> Ints:
+    """The indices of the (T, 3) poses, of x, y and yaw, that are the first after a reset."""
+    changed = np.flatnonzero(np.diff(poses, axis=0).any(axis=1)) + 1
+    step = _size(poses[changed] - poses[changed - 1])
+    interval = np.abs(times[changed] - times[changed - 1])
+    held = np.abs(np.diff(times[np.append(0, changed)]))
+    duration = np.where(held <= _LONGEST_STALL, held, interval)[:, None]
+    speed = _SPEED_MARGIN * _beside(step / np.maximum(duration, 1e-3))
+
+    reach = speed * (duration + _STAMP_JITTER) + _SUDDEN_SPEED * (interval[:, None] + _STAMP_JITTER)
+    jumps = (step > reach).any(axis=1)
+    if jumps.sum() > max(_RARE_COUNT, _RARE_SHARE * len(jumps)):
+        jumps[:] = False
+    # A restart brings a silence, in which a robot could get anywhere; but not onto zero by chance.
+    usual_step = _SPEED_MARGIN * _beside(step) + _LEAST_RESET
+    restarts = _is_zero(poses[changed]) & (step > usual_step).any(axis=1)
+    return np.asarray(changed[jumps | restarts])
+
+
+def joined_path(times: Floats, poses: Floats, resets: Ints) -> Floats:
+    """The (T, 3) poses, continued across `resets`."""
+    poses = poses.copy()
+    for k in resets.tolist():
+        earlier = slice(max(k - 2, 0), k)
+        poses[k:] = _carried(
+            poses[k:], poses[k], _next_pose(times[earlier], poses[earlier], times[k])
+        )
+    return poses
+
+
+def without_resets(
+    streams: Sequence[Stream], shared: Collection[str], options: AnalysisParams, warnings: list[str]
+) -> list[Stream]:
+    """The streams, with those that are odometry joined across their resets.
+
+    Those named in `shared` are in a common frame, where a jump is something else. So it is in a
+    periodic arena, and in odometry that `--no-estimate` declares to have one origin.
+    """
+    mended, found = [], []
+    for stream in streams:
+        own_frame = stream.name not in shared and (
+            options.estimate or stream.name in options.starts
+        )
+        if options.repair and own_frame and not stream.captured and not options.period:
+            oriented = stream.take(np.isfinite(stream.poses[:, 3]))
+            times, path = oriented.times, np.delete(oriented.poses, 2, axis=1)
+            if len(times) > 1 and len(resets := find_resets(times, path)):
+                path = np.insert(joined_path(times, path, resets), 2, oriented.poses[:, 2], axis=1)
+                stream = replace(oriented, poses=path)
+                found += [f"{stream.name} at {times[k] - times[0]:.1f} s" for k in resets]
+        mended.append(stream)
+    if found:
+        warnings.append(
+            f"odometry was reset ({some(found)}), as when a driver restarts; the path was "
+            "continued from its last pose, so any motion during a silence is lost. To keep the "
+            "jump, give --no-repair"
+        )
+    return mended
+
+
+class LiveOdometry:
+    """Joins one robot's odometry across resets as it comes, judging by the past alone."""
+
+    def __init__(self) -> None:
+        self.resets = 0
+        self._recorded: deque[Pose] = deque(maxlen=_RECENT)
+        self._joined: deque[Pose] = deque(maxlen=2)
+        self._changed = -math.inf  # the stamp at which the recorded pose last changed
+        self._last_reset: tuple[Floats, Floats] | None = None  # the pose as recorded, and as joined
+
+    def joined(self, pose: Pose) -> Pose:
+        """The next pose, in the frame of the first. One that is not finite is passed through."""
+        if not math.isfinite(pose.x + pose.y + pose.yaw):
+            return pose
+        self._recorded.append(pose)
+        if self._was_reset():
+            self.resets += 1
+            self._last_reset = _place(pose), _next_pose(*_arrays(self._joined), pose.stamp)
+        if self._last_reset:
+            x, y, yaw = _carried(_place(pose)[None], *self._last_reset)[0].tolist()
+            pose = pose._replace(x=x, y=y, yaw=yaw)
+        self._joined.append(pose)
+        return pose
+
+    def begins_anew(self, pose: Pose) -> bool:
+        """Whether time has gone back, so that `pose` is of another run."""
+        return bool(self._joined) and pose.stamp < self._joined[-1].stamp - _SLOWEST_INTERVAL
+
+    def _was_reset(self) -> bool:
+        if len(self._recorded) < 2:
+            return False
+        last, pose = self._recorded[-2], self._recorded[-1]
+        if (pose.x, pose.y, pose.yaw) == (last.x, last.y, last.yaw):
+            return False
+        held, self._changed = pose.stamp - self._changed, pose.stamp
+        # Most steps are small, or borne out by the speeds in the message, and need no closer look.
+        time = _SPEED_MARGIN * min(abs(held), _SLOWEST_INTERVAL)
+        distance = math.hypot(pose.x - last.x, pose.y - last.y) - time * abs(pose.speed)
+        turn = abs(math.remainder(pose.yaw - last.yaw, math.tau)) - time * abs(pose.turn)
+        if distance <= _LEAST_RESET[0] and turn <= _LEAST_RESET[1]:
+            return False
+        return len(self._recorded) - 1 in find_resets(*_arrays(self._recorded))
+
+
+def _size(changes: Floats) -> Floats:
+    """(M, 2) distance and absolute turn, of (M, 3) changes of pose."""
+    x, y, yaw = changes.T
+    return np.column_stack([np.hypot(x, y), np.abs(wrap(yaw))])
+
+
+def _is_zero(poses: Floats) -> Bools:
+    return np.asarray((_size(poses) < _AT_ZERO).all(axis=1))
+
+
+def _beside(values: Floats) -> Floats:
+    """For each row, what both rows before it reach, or both after it, whichever is more.
+
+    Two are needed, so that a jump away and the jump back do not explain each other.
+    """
+    padded = np.pad(values, ((2, 2), (0, 0)))
+    pairs = np.minimum(padded[:-1], padded[1:])
+    return np.asarray(np.maximum(pairs[:-3], pairs[3:]))
+
+
+def _next_pose(times: Floats, poses: Floats, time: float) -> Floats:
+    """The pose at `time` after one or two `poses`: their step again, or the part that is due."""
+    step = poses[-1] - poses[0]
+    step[2] = wrap(step[2])
+    share = np.clip((time - times[-1]) / max(times[-1] - times[0], 1e-3), 0.0, 1.0)
+    return np.asarray(poses[-1] + share * step)
+
+
+def _carried(poses: Floats, source: Floats, target: Floats) -> Floats:
+    """(T, 3) poses, moved as one body so that the pose `source` falls on `target`."""
+    turn = target[2] - source[2]
+    rotation = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
+    position = (poses[:, :2] - source[:2]) @ rotation + target[:2]
+    return np.column_stack([position, wrap(poses[:, 2] + turn)])
+
+
+def _place(pose: Pose) -> Floats:
+    return np.array([pose.x, pose.y, pose.yaw])
+
+
+def _arrays(poses: Sequence[Pose]) -> tuple[Floats, Floats]:
+    return np.array([p.stamp for p in poses]), np.array([(p.x, p.y, p.yaw) for p in poses])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import Any
 
 from swarm_vision import __version__
@@ -15,11 +16,16 @@ from swarm_vision.analysis.summary import order_spread, summarize
 def findings(recording: Recording, options: AnalysisParams) -> dict[str, Any]:
     """The summary with the costlier measures, and how the recording was read; ready for JSON."""
     tracks, provenance = recording.tracks, recording.provenance
+    delays = directional_delays(tracks)
+    passed_over = dict(provenance.passed_over)
+    if delays is not None:
+        for name in compress(tracks.names, delays.left_out):
+            passed_over[f"{name}, as leader or follower"] = "it hardly moved or was hardly seen"
     return {
         **summarize(tracks),
         **order_spread(tracks),
         "correlation_length": velocity_correlation(tracks).length,
-        "leader": leader(tracks, directional_delays(tracks)),
+        "leader": leader(tracks, delays),
         "time_unit": tracks.time_unit,
         "length_unit": tracks.length_unit,
         "link": tracks.link,
@@ -29,6 +35,6 @@ def findings(recording: Recording, options: AnalysisParams) -> dict[str, Any]:
             "release": __version__,
             "options": options.model_dump(mode="json", exclude_defaults=True),
             "used": provenance.used,
-            "passed_over": provenance.passed_over,
+            "passed_over": passed_over,
         },
     }

@@ -94,7 +94,7 @@ def _correlation(scene: Scene) -> Iterator[Row]:
 def _delays(scene: Scene) -> Iterator[Row]:
     if scene.delays is None:
         return
-    names, (delay, correlation) = scene.tracks.names, scene.delays
+    names, (delay, correlation, _) = scene.tracks.names, scene.delays
     for i, j in np.argwhere(np.triu(np.isfinite(delay))):
         i, j = (i, j) if delay[i, j] >= 0 else (j, i)
         pair = {"leader": names[i], "follower": names[j]}

@@ -144,3 +144,51 @@ def test_a_row_for_each_in_single_file():
     tracks.position[100:200, 0] = np.nan
     gapped = individual_figures(tracks)
     assert (gapped["present"][0], gapped["path_length"][0]) == pytest.approx((501 / 601, 49.9))
+
+
+def with_rests(delays, rests, noise=0.0):
+    """Weaving at 1 m/s, but for each (individuals, start, end) in which they lie as they are."""
+    yaw, moving = weaving(delays), np.ones((601, len(delays)))
+    for who, start, end in rests:
+        yaw[10 * start : 10 * end, who] = yaw[10 * start, who]
+        moving[10 * start : 10 * end, who] = 0
+    path = np.cumsum(moving * np.exp(1j * yaw), axis=0) / 10
+    poses = np.stack([path.real, path.imag, yaw], -1)
+    poses[..., :2] += np.random.default_rng(0).normal(0, noise, (*yaw.shape, 2))
+    return Tracks.from_poses(TIMES, poses)
+
+
+@pytest.mark.parametrize("noise", [0, 0.1])
+@pytest.mark.parametrize(
+    ("rests", "first"),
+    [
+        ([(0, 15, 61)], "robot_1"),
+        ([(0, 0, 40)], "robot_1"),
+        ([([0, 1, 2], 12, 61)], "robot_3"),
+        ([(0, 20, 28)], "robot_0"),
+        ([(slice(None), 25, 61)], "robot_0"),
+    ],
+    ids=["dies", "starts late", "most die", "rests briefly", "all rest"],
+)
+def test_one_that_lay_dead_for_most_of_a_run_is_no_leader(rests, first, noise):
+    tracks = with_rests([0, 1, 1.5, 2, 2.5], rests, noise)
+    found = directional_delays(tracks)
+    assert leader(tracks, found) == first
+    assert found.left_out.tolist() == np.isnan(found.lead).tolist()
+    assert found.left_out.sum() == int(first[-1])
+
+
+def test_one_that_was_hardly_seen_or_only_spun_is_no_leader():
+    unseen, spinning = steered(weaving([0, 1, 2])), steered(weaving([0, 1, 2]))
+    unseen.position[150:, 0] = unseen.direction[150:, 0] = np.nan
+    spinning.position[:, 0] = 0
+    assert [leader(t, directional_delays(t)) for t in (unseen, spinning)] == ["robot_1"] * 2
+
+
+def test_a_leader_is_found_on_a_torus_on_the_spot_and_beside_a_fast_passer_by():
+    torus = steered(weaving([0, 1, 2]), period=(4.0, 4.0))
+    torus.position[:] %= 4
+    still, passed = steered(weaving([0, 1, 2])), steered(weaving([0, 1, 2, 3, 3]))
+    still.position[:] = 0
+    passed.position[:, 4] *= 7
+    assert [leader(t, directional_delays(t)) for t in (torus, still, passed)] == ["robot_0"] * 3

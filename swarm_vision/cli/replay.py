@@ -61,6 +61,7 @@ def command(
             node_keys=node_keys,
             progress=lambda done: bars.show("replay", done, f"{done:.0%}"),
         )
+    result.summary["warnings"] += scenario.warnings
     folder = claim_folder(out, "replay")
     write_replay(result, folder)
 

@@ -14,7 +14,7 @@ import typer
 
 from swarm_vision.cli.options import AsJson, Scheduler, WorkerCount
 from swarm_vision.cli.outcome import print_outcome
-from swarm_vision.cli.terminal import Bars
+from swarm_vision.cli.terminal import Bars, print_warnings
 
 if TYPE_CHECKING:
     from swarm_vision.experiments.sweep.run import Progress
@@ -42,6 +42,7 @@ def command(
         print(json.dumps({**outcome.summary(), "out": str(out)}))
     else:
         print_outcome(outcome, sweep.settings.title or "Results")
+        print_warnings(outcome.warnings)
         print(f"{len(outcome.results.trials)} trials ({outcome.reused} from before) are in {out}")
 
 

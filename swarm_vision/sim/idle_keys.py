@@ -2,11 +2,23 @@
 
 from swarm_vision.control.registry import controller_names
 from swarm_vision.params import describe, flatten
+from swarm_vision.sim.earlier_runs import was_default
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.worlds.registry import world_class
 
 _EVERY_WORLD = {
-    *("version", "written_by", "robots", "duration", "seed", "sim", "world", "controller", "groups")
+    *(
+        "version",
+        "written_by",
+        "robots",
+        "duration",
+        "seed",
+        "sim",
+        "world",
+        "controller",
+        "groups",
+    ),
+    "defaults",
 }
 
 
@@ -36,6 +48,8 @@ def idle_settings(scenario: Scenario, *, ros: bool) -> list[str]:
     idle: dict[str, list[str]] = {}
     for key, value in flatten(scenario.model_dump(exclude_unset=True)).items():
         if _plain(value) == _plain(defaults.get(key)):
+            continue
+        if scenario.written_by and (key in scenario.filled_keys or was_default(key, value)):
             continue
         reason = "it is for runs with --ros" if key == "pace" and not ros else None
         if reason := why_idle(scenario, key) or reason:

@@ -37,7 +37,15 @@ def robots_result(
     turned = np.abs(wrap(np.diff(poses[..., 2], axis=0))).sum(axis=0).mean()
     turn_rate = float(turned / tracks.duration) if tracks.duration else None
     own = {"mean_turn_rate": turn_rate, "contacts": contacts, "step_rate": step_rate}
-    return Result(tracks, summarize(tracks) | own)
+    return scenario_result(scenario, tracks, summarize(tracks) | own, {})
+
+
+def scenario_result(
+    scenario: Scenario, tracks: Tracks, summary: dict[str, Any], extra: dict[str, Floats]
+) -> Result:
+    """The result of a run in any world, with its scenario's warnings."""
+    warnings = [*scenario.warnings, *summary["warnings"]]
+    return Result(tracks, summary | {"warnings": warnings}, extra)
 
 
 def interruption(reached: float, duration: float, unit: str = " s") -> str:

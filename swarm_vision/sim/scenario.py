@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import yaml
-from pydantic import model_validator
+from pydantic import PrivateAttr, model_validator
 
 from swarm_vision import __version__, limits
 from swarm_vision.control.config import RobotParams, set_defaults
@@ -18,6 +18,8 @@ from swarm_vision.params import assign, param, section, validate
 from swarm_vision.resources import resource_path
 from swarm_vision.sim.arena import ArenaParams
 from swarm_vision.sim.arena.params import anchor_map
+from swarm_vision.sim.defaults import Defaults, check_sections, defaults_of, with_stored_defaults
+from swarm_vision.sim.earlier_runs import implied_keys
 from swarm_vision.sim.gazebo_params import GazeboParams
 from swarm_vision.sim.params import LidarParams, OdometryParams, StartParams
 from swarm_vision.sim.realism import RealismParams
@@ -25,10 +27,11 @@ from swarm_vision.sim.sensors.camera.params import RenderParams
 from swarm_vision.sim.sensors.ideal.params import MAX_AGENTS, IdealParams
 from swarm_vision.sim.worlds.paper.params import MAX_STEPS, PaperParams
 from swarm_vision.sim.worlds.space.params import SpaceParams
-from swarm_vision.textfiles import read_yaml
+from swarm_vision.textfiles import read_text, read_yaml
 
 FORMAT_VERSION = 1
 
+_WRITER = f"swarm_vision {__version__}"
 _GROUP_KEYS = ("robots", "controller", "null_model", "speed", "tracker", "layer", "safety")
 
 
@@ -37,6 +40,11 @@ class Scenario(RobotParams):
 
     version: int = param(FORMAT_VERSION, "Version of the scenario format", ge=1)
     written_by: str = param("", "The release that wrote this file, in a run's folder")
+    defaults: Defaults = param(
+        {},
+        "In a run's folder, what unset keys stood for: of `layer` by controller, of `realism` by "
+        "level, and of `arena` by name",
+    )
     robots: int = param(12, "Number of robots", ge=1, le=limits.MAX_ROBOTS)
     duration: float = param(120.0, "Simulated time", unit="s", gt=0, le=1e6)
     seed: int = param(0, "Seed of every random choice", ge=0, le=2**63 - 1)
@@ -68,6 +76,8 @@ class Scenario(RobotParams):
     paper: PaperParams = section(PaperParams)
     space: SpaceParams = section(SpaceParams)
 
+    _filled: list[str] = PrivateAttr(default_factory=list)
+
     @model_validator(mode="before")
     @classmethod
     def _version_and_count(cls, data: Any) -> Any:
@@ -91,6 +101,7 @@ class Scenario(RobotParams):
     @model_validator(mode="after")
     def _consistent(self) -> Scenario:
         set_defaults(self, self.lidar.scenario_defaults(self.body))
+        self._take_stored_defaults()
         if self.start.poses and len(self.start.poses) != self.robots:
             raise InputError(
                 f"start.poses has {len(self.start.poses)} poses but robots = {self.robots}; "
@@ -119,6 +130,51 @@ class Scenario(RobotParams):
             self.robot_groups()
         return self
 
+    def _choices(self) -> dict[str, str]:
+        """For each section of `defaults`, the choice that its unset keys follow."""
+        return {"layer": self.controller, "realism": self.realism.level, "arena": self.arena.name}
+
+    def _take_stored_defaults(self) -> None:
+        check_sections(self.defaults)
+        for name, choice in self._choices().items():
+            given = getattr(self, name)
+            filled = vars(self)[name] = with_stored_defaults(given, self.defaults, name, choice)
+            if keys := [key for key, value in given if value != getattr(filled, key)]:
+                self._filled += [f"{name}.{key}" for key in keys]
+                self.model_fields_set.add(name)
+
+    @property
+    def filled_keys(self) -> list[str]:
+        """The dotted keys that nobody set, and that have their values from `defaults`."""
+        return list(self._filled)
+
+    def spelt_out(self) -> dict[str, Any]:
+        """Keys that give this scenario again, whatever the defaults of a later release."""
+        values = self.model_dump(mode="json", exclude={"defaults"})
+        values = assign(values, dict.fromkeys(self._filled))
+        defaults = {name: dict(self.defaults.get(name, {})) for name in self._choices()}
+        for name, choice in self._choices().items():
+            defaults[name][choice] = defaults_of(self.defaults, name, choice)
+        for law in sorted({self.controller, *self.controllers()}):
+            values[law] = self.law_params(law).model_dump(mode="json")
+            defaults["layer"][law] = defaults_of(self.defaults, "layer", law)
+        return {**values, "defaults": defaults}
+
+    @property
+    def warnings(self) -> list[str]:
+        """What to know about where its values came from."""
+        of_map = list(self.arena.map.warnings) if self.arena.map else []
+        if not self.written_by.startswith("swarm_vision ") or self.written_by == _WRITER:
+            return of_map
+        of_release = (
+            f"the scenario was written by {self.written_by}, and this is {__version__}: its own "
+            "gains and values are used, but other things may differ, so only that release "
+            "repeats its run exactly"
+        )
+        if new_laws := sorted(self.controllers() - {*self.defaults.get("layer", ())}):
+            of_release += f"; for {' and '.join(new_laws)} it has no gains, so this release's apply"
+        return [of_release, *of_map]
+
     @property
     def steps(self) -> int:
         """Control steps in the run."""
@@ -139,6 +195,8 @@ class Scenario(RobotParams):
     def robot_groups(self) -> list[tuple[range, RobotParams]]:
         """The robots' numbers and their configuration, group by group."""
         common = self.model_dump(include={*RobotParams.model_fields, *(self.model_extra or ())})
+        # Each group's law has defaults of its own.
+        common["layer"] |= {key: None for key in common["layer"] if f"layer.{key}" in self._filled}
         found, first = [], 0
         for number, group in enumerate(self.groups):
             size = _group_size(group)
@@ -153,7 +211,7 @@ class Scenario(RobotParams):
                 )
             del changes["robots"]
             try:
-                config = validate(RobotParams, assign(common, changes))
+                config = self._robot_config(assign(common, changes))
             except InputError as error:
                 raise InputError(f"groups.{number}: {error}") from None
             found.append((range(first, first + size), config))
@@ -161,8 +219,13 @@ class Scenario(RobotParams):
         if first > self.robots:
             raise InputError(f"groups hold {first} robots but robots = {self.robots}; raise robots")
         if first < self.robots:
-            found.append((range(first, self.robots), validate(RobotParams, common)))
+            found.append((range(first, self.robots), self._robot_config(common)))
         return found
+
+    def _robot_config(self, values: Mapping[str, Any]) -> RobotParams:
+        config = validate(RobotParams, values)
+        layer = with_stored_defaults(config.layer, self.defaults, "layer", config.controller)
+        return config.model_copy(update={"layer": layer})
 
     def controllers(self) -> set[str]:
         """The names of the laws that its robots follow."""
@@ -197,10 +260,19 @@ def scenario_path(source: Path | str) -> Path:
     return shipped[str(source)]
 
 
-def read_scenario_keys(source: Path | str) -> dict[str, Any]:
-    """The keys in a scenario's file, unchecked. A map's path is taken from the file's folder."""
+class ScenarioKeys(NamedTuple):
+    """The keys of a scenario's file, unchecked."""
+
+    written: dict[str, Any]
+    implied: dict[str, Any]
+    """What a run of an earlier release left unsaid. They go beneath the others."""
+
+
+def read_scenario_keys(source: Path | str) -> ScenarioKeys:
+    """A map's path is taken from the file's folder."""
     path = scenario_path(source)
-    return anchor_map(read_yaml(path), path.parent)
+    written = read_yaml(path)
+    return ScenarioKeys(anchor_map(written, path.parent), implied_keys(written, read_text(path)))
 
 
 def load_scenario(
@@ -210,23 +282,19 @@ def load_scenario(
 
     `load_scenario(robots=20, arena="open")`, `load_scenario("mixed", {"visual_vicsek.eta": 0.1})`.
     """
-    data = {} if source is None else read_scenario_keys(source)
+    data, implied = ScenarioKeys({}, {}) if source is None else read_scenario_keys(source)
     if source is not None and not data:
         raise InputError(f"scenario '{source}' is empty; for the defaults, name no scenario")
     if data.keys() & {"scenario", "grid", "cases"}:
         raise InputError(f"'{source}' is a sweep, not a scenario; give it to `swarm-vision sweep`")
-    return validate(Scenario, assign(assign(data, overrides or {}, Scenario), keys, Scenario))
+    for changes in (overrides or {}, keys):
+        data = assign(data, changes, Scenario)
+    return validate(Scenario, assign(implied, data))
 
 
 def save_scenario(scenario: Scenario, path: Path) -> None:
     """Write `scenario` with every value spelt out, so that later defaults cannot change it."""
-    data = scenario.model_dump(mode="json")
-    data["written_by"] = f"swarm_vision {__version__}"
-    configs = [config for _, config in scenario.robot_groups()]
-    for name in {scenario.controller, *(config.controller for config in configs)}:
-        data[name] = scenario.law_params(name).model_dump(mode="json")
+    data = scenario.spelt_out() | {"written_by": _WRITER}
     first = {key: data[key] for key in ("version", "written_by", "seed", "robots", "duration")}
     text = yaml.safe_dump({**first, **data}, sort_keys=False, default_flow_style=None, width=100)
-    # `layer` stays unset, so that the file still serves when its controller is changed.
-    notes = {f"# layer in effect for {c.controller}: {c.gains().model_dump()}\n" for c in configs}
-    path.write_text(text + "".join(sorted(notes)), encoding="utf-8")
+    path.write_text(text, encoding="utf-8")

@@ -1,12 +1,16 @@
 import pytest
+import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
 from swarm_vision import InputError, Scenario, load_scenario
-from swarm_vision.params import describe, parse_settings
+from swarm_vision.control.registry import controller_class
+from swarm_vision.params import assign, describe, parse_settings
 from swarm_vision.resources import resource_path
+from swarm_vision.sim.arena import params as arena_params
+from swarm_vision.sim.realism import LEVELS, Flaws
 from swarm_vision.sim.scenario import save_scenario
-from swarm_vision.textfiles import parse_yaml
+from swarm_vision.textfiles import parse_yaml, read_yaml
 
 TEXT = "# Übung\nrobots: 7\narena: ring\nvisual_vicsek:\n  eta: 0.01\n"
 
@@ -115,3 +119,58 @@ def test_a_saved_scenario_configures_the_same_robots(tmp_path, path):
 
 def test_every_parameter_is_described():
     assert [row.key for row in describe(Scenario) if not row.description] == []
+
+
+@pytest.fixture
+def saved(tmp_path):
+    groups = [{"robots": 1, "controller": "lch"}, {"robots": 1, "layer.wall": 1.1}]
+    scenario = load_scenario("lab", {"layer.pace": 0.2, "arena.size": None}, groups=groups)
+    save_scenario(scenario, tmp_path / "scenario.yaml")
+    return scenario, tmp_path / "scenario.yaml"
+
+
+def in_effect(scenario):
+    gains = [config.gains() for config in (scenario, *scenario.robot_configs())]
+    return gains, scenario.realism.flaws, scenario.arena.extent
+
+
+def test_later_defaults_do_not_change_a_saved_scenario(saved, monkeypatch):
+    scenario, file = saved
+    then = in_effect(scenario)
+    for law in ("lch", "visual_vicsek"):
+        monkeypatch.setattr(controller_class(law), "layer", {"cohesion": 5.0, "wall": 5.0})
+    monkeypatch.setitem(LEVELS, "lab", Flaws(wheel_lag=0.9))
+    monkeypatch.setitem(arena_params._SIZES, "room", 20.0)
+    assert all(now != before for now, before in zip(in_effect(scenario), then, strict=True))
+    for _ in range(2):  # nor that of its repeat
+        again = load_scenario(file)
+        assert (in_effect(again), again.warnings) == (then, [])
+        assert load_scenario(file, controller="optic_flow").gains().cohesion == 0.3
+        assert load_scenario(file, realism="clean").realism.flaws == Flaws()
+        save_scenario(again, file)
+
+
+@pytest.mark.parametrize(
+    "change", [{"controller": "projection"}, {"realism.level": "clean"}, {"arena.name": "ring"}]
+)
+def test_another_choice_brings_its_own_defaults_to_a_saved_scenario(saved, change):
+    scenario, file = saved
+    wanted = in_effect(load_scenario(None, scenario.model_dump(exclude_unset=True) | change))
+    assert in_effect(load_scenario(file, change)) == wanted != in_effect(scenario)
+    file.write_text(yaml.safe_dump(assign(read_yaml(file), change)))
+    assert in_effect(load_scenario(file)) == wanted
+
+
+def test_stored_defaults_can_be_edited_and_are_checked(saved):
+    _, file = saved
+    edited = load_scenario(file, {"defaults.layer.lch.wall": 4})
+    assert [config.gains().wall for config in edited.robot_configs()[:2]] == [4, 1.1]
+    for key, value in (("layer.lch.wall", -1), ("layer.lch.wal", 1), ("layers.lch.wall", 1)):
+        with pytest.raises(InputError, match="defaults"):
+            load_scenario(file, {f"defaults.{key}": value})
+
+
+def test_a_handwritten_scenario_has_todays_defaults_and_no_warning(tmp_path):
+    (tmp_path / "scenario.yaml").write_text("version: 1\nlch: {gain: 1}\ncontroller: lch")
+    scenario = load_scenario(tmp_path)
+    assert (scenario.gains(), scenario.warnings) == (load_scenario(controller="lch").gains(), [])

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from swarm_vision import __version__
 from swarm_vision.errors import unknown
 from swarm_vision.experiments.papers.claims import PAPERS, load_paper
 from swarm_vision.experiments.papers.table import FILE_NAME, VERSION, ClaimTable
-from swarm_vision.experiments.sweep.file import Sweep, load_sweep, shipped_sweeps
+from swarm_vision.experiments.sweep.file import RELEASE, Sweep, load_sweep, shipped_sweeps
+from swarm_vision.experiments.sweep.results import SweepResults
 from swarm_vision.experiments.sweep.run import Progress, run_sweep
 from swarm_vision.experiments.sweep.workers import Workers
 from swarm_vision.folders import claim_folder
@@ -54,10 +56,10 @@ def reproduce(
     for paper, sweep in sweeps:
         name = sweep.path.stem
         _set_aside_earlier_release(folder, name)
-        outcome = run_sweep(sweep, folder / name, workers, progress)
+        outcome = run_sweep(sweep, folder / name, workers, progress, one_release=True)
         figures += map(str, outcome.figures)
         judge = load_paper(paper).experiments[name]
-        rows = list(judge(outcome.results)) if judge else []
+        rows = list(judge(_of_one_release(outcome.results))) if judge else []
         table.put(paper, name, rows)
         stored = ClaimTable.read(folder)  # anew, since another command may share the folder
         stored.put(paper, name, rows)
@@ -70,6 +72,14 @@ def reproduce(
         "figures": figures,
         "out": str(folder),
     }
+
+
+def _of_one_release(results: SweepResults) -> SweepResults:
+    """A claim is judged on the release that made every trial; of two such, on this one."""
+    counts = results.column(RELEASE).value_counts()
+    whole = max(counts.index, key=lambda release: (counts[release], release == __version__))
+    axes = tuple(axis for axis in results.axes if axis != RELEASE)
+    return replace(results.where({RELEASE: whole}), axes=axes)
 
 
 def _set_aside_earlier_release(folder: Path, name: str) -> None:

@@ -15,6 +15,7 @@ from swarm_vision.analysis.io.streams import some
 from swarm_vision.errors import InputError
 from swarm_vision.experiments.study.file import FILE_NAME, VERSION, Study
 from swarm_vision.experiments.study.trials import Measured, measure_entry
+from swarm_vision.experiments.sweep.file import RELEASE
 from swarm_vision.experiments.sweep.outcome import Outcome, write_outcome
 from swarm_vision.experiments.sweep.results import SweepResults
 from swarm_vision.experiments.sweep.tables import trial_table, write_csv, write_table
@@ -27,6 +28,7 @@ _IN_UNIT = {
     "time_unit": (*_SPEEDS, "duration", "time_to_order"),
 }
 _SIMULATED = {"length_unit": "m", "time_unit": "s"}
+_LIKE_LENGTH = 7 / 8  # of the longest trial: the middle of its last quarter
 
 
 def run_study(
@@ -53,6 +55,7 @@ def run_study(
         raise InputError(f"{_as_keys(failures[0])} ({len(failures)} of {len(failures)} failed)")
     folder = claim_folder(folder, "study")
     warnings = _trial_warnings(trials) + _drop_other_units(trials)
+    warnings += _unlike_lengths(study, trials) + _unlike_releases(trials)
     results = _tabulate(study, trials)
     _write_trials(study, trials, results, folder)
     if failures:
@@ -104,6 +107,38 @@ def _drop_other_units(trials: list[Measured]) -> list[str]:
             f"give those the option `{remedy}`"
         )
     return warnings
+
+
+def _unlike_lengths(study: Study, trials: list[Measured]) -> list[str]:
+    """Order takes time, so a longer trial's last quarter is no match for a shorter one's."""
+    lengths = [
+        (duration, trial.place["recording"])
+        for trial in trials
+        if (duration := trial.figures.get("measured_duration", trial.figures.get("duration")))
+    ]
+    if not lengths or "duration" in study.axes:
+        return []
+    (least, shortest), (most, longest) = min(lengths), max(lengths)
+    if least >= _LIKE_LENGTH * most:
+        return []
+    units = {trial.figures["time_unit"] for trial in trials}
+    unit = units.pop() if len(units) == 1 else "s"
+    return [
+        f"the trials differ in length, from {least:.4g} {unit} ({shortest}) to {most:.4g} {unit} "
+        f"({longest}). Headline figures cover each trial's own last quarter, so they compare "
+        "different times; give the recordings one length with the option `end`, and a sweep "
+        "that `duration`"
+    ]
+
+
+def _unlike_releases(trials: list[Measured]) -> list[str]:
+    releases = sorted({str(r) for trial in trials if (r := trial.figures.get(RELEASE))})
+    if len(releases) < 2:
+        return []
+    return [
+        f"the trials were simulated by different releases of swarm_vision ({some(releases)}), "
+        f"whose defaults and code may differ; the trials' table has each one's {RELEASE!r}"
+    ]
 
 
 def _tabulate(study: Study, trials: list[Measured]) -> SweepResults:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,11 @@ from swarm_vision.analysis.recording import read_recording
 from swarm_vision.arrays import Floats
 from swarm_vision.errors import InputError
 from swarm_vision.experiments.study.file import Entry, Study, is_sweep_folder
+from swarm_vision.experiments.sweep.file import RELEASE
+from swarm_vision.experiments.sweep.journal import first_release
 from swarm_vision.experiments.sweep.results import SweepResults
 from swarm_vision.experiments.sweep.samples import sampled_path, sampled_series
+from swarm_vision.textfiles import read_yaml
 
 
 @dataclass(eq=False)
@@ -42,6 +46,8 @@ def measure_entry(study: Study, entry: Entry) -> list[Measured]:
         raise InputError("`where` is for a sweep's folder; choose robots and times with `options`")
     recording = read_recording(entry.paths, entry.options)
     figures, tracks = findings(recording, entry.options), recording.tracks
+    if release := _release_of_run(entry.paths[0]):
+        figures[RELEASE] = release
     tracks = replace(tracks, times=np.round(tracks.times - tracks.times[0], 6))
     return [
         Measured(
@@ -52,6 +58,15 @@ def measure_entry(study: Study, entry: Entry) -> list[Measured]:
             {"id": tracks.names, **individual_figures(tracks)},
         )
     ]
+
+
+def _release_of_run(path: Path) -> str:
+    """The release that simulated a run's folder or its bag; empty for any other recording."""
+    file = (path.parent if path.name in ("bag", "tracks.npz") else path) / "scenario.yaml"
+    try:
+        return str(read_yaml(file).get("written_by") or "").removeprefix("swarm_vision ")
+    except InputError:
+        return ""
 
 
 def _place(study: Study, entry: Entry, swept: dict[str, Any]) -> dict[str, Any]:
@@ -89,19 +104,26 @@ def _swept(study: Study, entry: Entry, series: list[str]) -> list[Measured]:
         axes = tuple(table.columns[1 : list(table.columns).index("seed")])
     except (OSError, ValueError):
         raise InputError("its trials.parquet is missing or damaged; resume the sweep") from None
+    if RELEASE not in table:  # before 0.3.0, one release made all of a sweep's trials
+        table[RELEASE] = first_release(folder)
     chosen = SweepResults(table, over_time, axes).where(entry.where)
     if chosen.trials.empty:
         raise InputError(f"none of its trials has {entry.where}; its axes are {some(axes)}")
     varied = [axis for axis in axes if len(chosen.levels(axis)) > 1 or axis in study.axes]
     if clash := [axis for axis in entry.factors if axis in axes and len(chosen.levels(axis)) > 1]:
         raise InputError(f"the sweep varies {clash[0]!r} itself; leave it out of `factors`")
+    placing = {"trial", *axes} - ({RELEASE} - set(study.axes))
     samples = dict(list(over_time.groupby("trial")))
     columns = [name for name in ("time", *series) if name in over_time]
     return [
         Measured(
             _place(study, entry, {axis: row[axis] for axis in varied}),
-            {str(name): value for name, value in row.items() if name not in ("trial", *axes)},
-            {name: samples[row["trial"]][name].to_numpy() for name in columns},
+            {str(name): value for name, value in row.items() if name not in placing},
+            {
+                name: samples[row["trial"]][name].to_numpy()
+                for name in columns
+                if row["trial"] in samples
+            },
         )
         for row in chosen.trials.to_dict("records")
     ]

@@ -18,7 +18,7 @@ from matplotlib.patches import Patch
 
 from swarm_vision.analysis.report.scene import COLOURS
 from swarm_vision.errors import InputError
-from swarm_vision.experiments.sweep.file import PlotParams
+from swarm_vision.experiments.sweep.file import RELEASE, PlotParams
 from swarm_vision.experiments.sweep.results import SweepResults
 
 MAX_PANELS = 64
@@ -59,6 +59,9 @@ class _Panel:
 def draw(plot: PlotParams, results: SweepResults, stem: Path) -> Path | None:
     """Write `plot` as PNG and, at full size, PDF and SVG. None if it selects no trial."""
     whole = results.where(plot.where)
+    drawn = [trial for trial, paths in whole.paths.items() if plot.last in paths]
+    if plot.kind == "tracks" and len((with_paths := whole.where({"trial": drawn})).trials):
+        whole = with_paths  # or a release that only added seeds would get empty panels
     if not len(whole.trials):
         return None
     panels, columns = _panels(plot, whole)
@@ -257,10 +260,12 @@ def _name_ticks(axis: Any, levels: Sequence[Any]) -> None:
 
 
 def _name(plot: PlotParams, at: Mapping[str, Any]) -> str:
-    """A combination of levels in words. A level that is text speaks for itself."""
+    """A combination of levels in words. A level that is text speaks for itself, but a release."""
     return ", ".join(
         _plain(
-            level if isinstance(level, str) else f"{plot.labels.get(axis, axis)} = {_plain(level)}"
+            level
+            if isinstance(level, str) and axis != RELEASE
+            else f"{plot.labels.get(axis, axis)} = {_plain(level)}"
         )
         for axis, level in at.items()
     )

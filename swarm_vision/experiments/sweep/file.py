@@ -20,6 +20,9 @@ from swarm_vision.textfiles import read_yaml
 MAX_TRIALS = 100_000
 """Trials in one sweep."""
 
+RELEASE = "release"
+"""The column that says which release made a trial. It is an axis where there are several."""
+
 _SIZE_KEYS = ("scenario", "cases", "grid", "seeds", "samples")
 _FREE_KEYS = ("scenario", "cases", "grid", "seeds", "quick")
 _PLOT_NEEDS = {
@@ -162,8 +165,8 @@ def _parse(path: Path, data: dict[str, Any], quick: bool) -> Sweep:
     _refuse_repeats("plots", [plot.name for plot in settings.plots if plot.name])
     named = [name for plot in settings.plots for name in plot.axes()]
     for name in [*named, *(comparison.between for comparison in settings.compare)]:
-        if name not in axes and name != "seed":
-            raise unknown("axis", name, [*axes, "seed"])
+        if name not in (known := [*axes, "seed", RELEASE]):
+            raise unknown("axis", name, known)
     return Sweep(path, settings, scenario, axes, seeds, quick, has_quick)
 
 

@@ -26,21 +26,24 @@ Record = dict[str, Any]
 class Journal:
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
-        self.records: dict[str, Record] = {}
-        """By trial key. A later line replaces an earlier one."""
+        self.records: dict[str, dict[str, Record]] = {}
+        """By trial key, then by release. A later line replaces one of its own release alone."""
         whole = 0
         file.seek(0)
         for number, line in enumerate(file, 1):
             if line.endswith(b"\n"):
-                record = self._parse(line, number)
-                self.records[record["key"]] = record
+                self._hold(self._parse(line, number))
                 whole += len(line)
         file.truncate(whole)
+
+    def _hold(self, record: Record) -> None:
+        self.records.setdefault(record["key"], {})[record["release"]] = record
 
     def _parse(self, line: bytes, number: int) -> Record:
         try:
             record: Record = json.loads(line)
-            version, _ = record["version"], record["key"]
+            if (version := record["version"]) == VERSION:
+                _ = record["key"], record["release"]
         except (ValueError, KeyError, TypeError):
             raise InputError(
                 f"'{self._file.name}' line {number} is damaged; "
@@ -64,7 +67,16 @@ class Journal:
                 f"cannot write '{self._file.name}': {error.strerror}; "
                 "mend that and run the same command to resume"
             ) from None
-        self.records[record["key"]] = json.loads(line)
+        self._hold(json.loads(line))
+
+
+def first_release(folder: Path) -> str:
+    """The release that made the first trial in a sweep's folder; empty if there is none."""
+    try:
+        with open(folder / FILE_NAME, "rb") as file:
+            return str(json.loads(file.readline())["release"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return ""
 
 
 @contextmanager

@@ -26,6 +26,7 @@ class Outcome:
     figures: list[Path]
     reused: int = 0
     """Trials that an earlier command had finished."""
+    warnings: tuple[str, ...] = ()
 
     def summary(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -35,6 +36,7 @@ class Outcome:
             "reused": self.reused,
             **{name: json.loads(table.to_json(orient="records")) for name, table in tables.items()},
             "figures": [str(figure) for figure in self.figures],
+            "warnings": list(self.warnings),
         }
 
 

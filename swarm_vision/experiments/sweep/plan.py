@@ -21,7 +21,7 @@ from swarm_vision.params import assign, flatten
 from swarm_vision.sim.arena.params import anchor_map
 from swarm_vision.sim.idle_keys import why_idle
 from swarm_vision.sim.placement import check_room
-from swarm_vision.sim.scenario import Scenario, load_scenario, read_scenario_keys
+from swarm_vision.sim.scenario import Scenario, ScenarioKeys, load_scenario, read_scenario_keys
 from swarm_vision.sim.worlds.robots.together import most_together
 
 
@@ -45,7 +45,8 @@ def plan_trials(sweep: Sweep, begun: bool = False) -> list[Trial]:
     drawn = [name for plot in plots if plot.kind == "series" for name in plot.y]
     series = list(dict.fromkeys([*settings.series, *drawn]))
     keep = {"measures": list(settings.measures), "series": series, "samples": settings.samples}
-    common = assign(_base(sweep), anchor_map(sweep.scenario, sweep.path.parent), Scenario)
+    base = _base(sweep)
+    common = assign(base.written, anchor_map(sweep.scenario, sweep.path.parent), Scenario)
     traced = cache(_traced_map)
     trials: list[Trial] = []
     repeats: Counter[str] = Counter()  # two cases may set the same keys
@@ -58,17 +59,20 @@ def plan_trials(sweep: Sweep, begun: bool = False) -> list[Trial]:
             keys = assign(common, anchor_map(changes, sweep.path.parent), Scenario)
             if (path := flatten(keys).get("arena.map")) and isinstance(path, str):
                 keys["arena"]["map"] = traced(path)
-            scenario = _checked(keys)
+            whole = assign(base.implied, keys)
+            scenario = _checked(whole)
         except InputError as error:
             place = ", ".join(f"{axis} = {label}" for axis, label in levels.items())
             raise InputError(f"'{sweep.path}'{place and f' at {place}'}: {error}") from None
         idle = {key: why for key in idle if (why := why_idle(scenario, key))}
-        digest = _digest(keys, scenario)
+        digest = _digest(keys, scenario)  # of what is written, as every release has taken it
         repeats[digest] += 1
-        together = most_together(scenario)
+        together, warnings = most_together(scenario), tuple(scenario.warnings)
         for seed in sweep.seeds:
             key = f"{digest}-{repeats[digest]}-{seed}"
-            trial = Trial(len(trials), levels, keys, seed, key, keep, __version__, together)
+            trial = Trial(
+                len(trials), levels, whole, seed, key, keep, __version__, together, warnings
+            )
             paths = {plot.last for plot in plots if _draws_path(plot, trial, sweep.seeds[0])}
             trials.append(replace(trial, keep={**keep, "paths": sorted(paths)}))
     if idle and not begun:
@@ -77,9 +81,9 @@ def plan_trials(sweep: Sweep, begun: bool = False) -> list[Trial]:
     return trials
 
 
-def _base(sweep: Sweep) -> dict[str, Any]:
+def _base(sweep: Sweep) -> ScenarioKeys:
     if (base := sweep.settings.base) is None:
-        return {}
+        return ScenarioKeys({}, {})
     beside = sweep.path.parent / base
     return read_scenario_keys(beside if beside.exists() else base)
 
@@ -87,6 +91,8 @@ def _base(sweep: Sweep) -> dict[str, Any]:
 def _traced_map(path: str) -> dict[str, Any]:
     """A map's walls in place of its path: workers need no file, and a changed map is noticed."""
     traced = load_scenario(None, {"arena.map": path}).model_dump(mode="json")["arena"]["map"]
+    if not traced["warnings"]:
+        del traced["warnings"]  # the digest of 0.2.0 had none
     return {**traced, "file": Path(path).name}  # the same wherever the sweep's folder lies
 
 
@@ -115,4 +121,8 @@ def _draws_path(plot: PlotParams, trial: Trial, first_seed: int) -> bool:
         return False
     wanted = plot.where if "seed" in plot.axes() else {**plot.where, "seed": first_seed}
     at = {**trial.levels, "seed": trial.seed}
-    return all(at[k] in v if isinstance(v, list) else at[k] == v for k, v in wanted.items())
+    return all(
+        at[axis] in level if isinstance(level, list) else at[axis] == level
+        for axis, level in wanted.items()
+        if axis in at  # the release is not
+    )

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from swarm_vision.experiments.sweep.file import Sweep
+from swarm_vision.arrays import Floats
+from swarm_vision.experiments.sweep.file import RELEASE, Sweep
 from swarm_vision.experiments.sweep.journal import Record
 from swarm_vision.experiments.sweep.results import SweepResults
 from swarm_vision.experiments.sweep.trial import Trial
@@ -18,22 +20,52 @@ from swarm_vision.textfiles import inert
 VERSION = 1
 
 
-def tabulate(sweep: Sweep, trials: Sequence[Trial], records: Mapping[str, Record]) -> SweepResults:
-    """Rows in the plan's order, whatever order the trials finished in."""
-    done = [(trial, records[trial.key]) for trial in trials]
-    places = [{"trial": t.number, **t.levels, "seed": t.seed} for t, _ in done]
-    series = [pd.DataFrame({"trial": t.number, **r["series"]}) for t, r in done if r["series"]]
-    paths = {
-        trial.number: dict(zip(trial.keep["paths"], map(np.array, record["paths"]), strict=False))
-        for trial, record in done
-    }
+class _Made(NamedTuple):
+    """A trial as one release made it: a row of the table."""
+
+    number: int
+    trial: Trial
+    record: Record
+
+
+def tabulate(
+    sweep: Sweep, trials: Sequence[Trial], records: Mapping[str, Mapping[str, Record]]
+) -> SweepResults:
+    """Rows in the plan's order, whatever order the trials finished in.
+
+    If several releases made them, the release is one more axis, so that nothing pools them. A trial
+    that two have made has a row for each, and the second is numbered after the plan's last.
+    """
+    spare_numbers = count(len(trials))
+    rows = [
+        _Made(next(spare_numbers) if again else trial.number, trial, record)
+        for trial in trials
+        for again, record in enumerate(records.get(trial.key, {}).values())
+    ]
+    # An axis or a measure of the user's keeps its name.
+    taken = RELEASE in sweep.axes or any(RELEASE in row.record["metrics"] for row in rows)
+    release = f"swarm_vision_{RELEASE}" if taken else RELEASE
+    places = [{"trial": row.number, **row.trial.levels, "seed": row.trial.seed} for row in rows]
+    table = trial_table(places, [row.record["metrics"] for row in rows])
+    releases = [row.record["release"] for row in rows]
+    mixed = len(set(releases)) > 1
+    table.insert(1 + len(sweep.axes) if mixed else len(table.columns), release, releases)
+    series = [
+        pd.DataFrame({"trial": row.number, **row.record["series"]})
+        for row in rows
+        if row.record["series"]
+    ]
     return SweepResults(
-        trials=trial_table(places, [record["metrics"] for _, record in done]),
+        trials=table,
         series=pd.concat(series, ignore_index=True) if series else pd.DataFrame(),
-        axes=tuple(sweep.axes),
+        axes=(*sweep.axes, release) if mixed else tuple(sweep.axes),
         quick=sweep.quick,
-        paths=paths,
+        paths={row.number: _paths(row.record) for row in rows},
     )
+
+
+def _paths(record: Record) -> dict[float, Floats]:
+    return dict(zip(record["keep"]["paths"], map(np.array, record["paths"]), strict=True))
 
 
 def trial_table(

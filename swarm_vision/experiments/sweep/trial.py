@@ -43,6 +43,8 @@ class Trial:
     release: str
     together: int = 1
     """How many seeds of its scenario may be simulated as one batch."""
+    warnings: tuple[str, ...] = ()
+    """Those of its scenario."""
 
     def __str__(self) -> str:
         return ", ".join(f"{k} = {v}" for k, v in {**self.levels, "seed": self.seed}.items())

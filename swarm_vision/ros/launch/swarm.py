@@ -132,4 +132,5 @@ def prepare(given: Mapping[str, str], scratch: Path, claims: ExitStack) -> Swarm
     note = f"{scenario.robots} robots in simulator {scenario.sim!r}; "
     note += plan.whereabouts(scenario, domain)
     note += f"; recording to {bag}" if bag else ""
+    note += "".join(f"\nWarning: {warning}" for warning in scenario.warnings)
     return SwarmLaunch(plan.members(scenario, file, bag=bag), viewer, environment, note)

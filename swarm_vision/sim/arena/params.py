@@ -39,6 +39,12 @@ _Rectangles = Annotated[
 ]
 
 
+def default_size(name: str) -> dict[str, float]:
+    """`size` and `width` of a kind of arena; the first if it is bounded, the second for a lane."""
+    size = {"size": _SIZES[name]} if name in _SIZES else {}
+    return size | ({"width": _LANE} if name in ("corridor", "ring") else {})
+
+
 class TracedMapParams(Params):
     """The floor of a ROS map, in the map's frame. A scenario that holds it needs no other file."""
 
@@ -50,6 +56,7 @@ class TracedMapParams(Params):
     posts: list[tuple[_Coordinate, _Coordinate, Annotated[float, Field(gt=0)]]] = param(
         ..., "Small islands, each [x, y, radius]", unit="m"
     )
+    warnings: tuple[str, ...] = param((), "What was assumed in reading the map")
 
     @model_validator(mode="after")
     def _within_limit(self) -> TracedMapParams:
@@ -107,8 +114,9 @@ class ArenaParams(Params):
     @property
     def extent(self) -> tuple[float, float]:
         """Size and width, with the defaults of this kind of arena filled in."""
-        size = self.size or _SIZES.get(self.name, float("inf"))
-        return size, self.width or (_LANE if self.name in ("corridor", "ring") else size)
+        default = default_size(self.name)
+        size = self.size or default.get("size", float("inf"))
+        return size, self.width or default.get("width", size)
 
     @property
     def label(self) -> str:

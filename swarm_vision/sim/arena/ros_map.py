@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,8 @@ MAX_MAP_CELLS = 8192 * 8192
 
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF", "WEBP")  # PPM stands for PGM and PBM too
 _UNKNOWN_GREY = 205  # what every map saver writes for an unknown cell
+# As printf, C++ streams and yaml-cpp write it, with Microsoft's -nan(ind), 1.#QNAN and -1.#IND.
+_NAN = re.compile(r"[-+]?(\.?nan(\(\w*\))?|1\.#(qnan|snan|ind)0*)", re.IGNORECASE)
 
 _Origin = Annotated[float, Field(ge=-1e4, le=1e4)]
 
@@ -56,13 +59,21 @@ class OccupancyGrid:
     """The side of a cell, in metres."""
     origin: tuple[float, float, float]
     """x, y and yaw of the outer corner of cell (0, 0)."""
+    warnings: tuple[str, ...] = ()
 
 
 def read_map(path: Path) -> OccupancyGrid:
     """The grid that the YAML file at `path` describes, or an InputError."""
     if os.path.isdir(path) or Image.registered_extensions().get(path.suffix.lower()) in _FORMATS:
         raise InputError(f"'{path}' is not a YAML file; name the map's YAML, which names its image")
-    data = read_yaml(path)
+    data, assumed = read_yaml(path), []
+    origin = data.get("origin")
+    if isinstance(origin, list) and len(origin) == 3 and _NAN.fullmatch(str(origin[2])):
+        data["origin"] = [*origin[:2], 0.0]
+        assumed.append(
+            f"the yaw in the origin of map '{path.name}' is not a number, as map_saver writes for "
+            "a map without an orientation; it is taken as 0. Write 0 there to end this warning"
+        )
     try:
         if "image" not in data:
             raise InputError("it has no `image` key, so it is not a ROS map")
@@ -71,7 +82,7 @@ def read_map(path: Path) -> OccupancyGrid:
     except InputError as error:
         raise InputError(f"'{path}': {error}") from None
     free, occupied = (by_shade[shades] & opaque for by_shade in _classes(keys))
-    return OccupancyGrid(free[::-1], occupied[::-1], keys.resolution, keys.origin)
+    return OccupancyGrid(free[::-1], occupied[::-1], keys.resolution, keys.origin, tuple(assumed))
 
 
 def _image_path(folder: Path, image: str) -> Path:

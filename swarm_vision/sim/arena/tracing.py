@@ -78,6 +78,7 @@ def _trace(grid: OccupancyGrid, file: str) -> TracedMapParams:
         middle=in_metres(roomiest).tolist(),
         outlines=[in_metres(outline).tolist() for outline in outlines],
         posts=posts,
+        warnings=grid.warnings,
     )
 
 

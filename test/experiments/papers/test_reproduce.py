@@ -108,3 +108,13 @@ def test_a_damaged_table_is_named(tmp_path, text):
 def test_the_defaults_that_the_thesis_relies_on_are_its_values():
     assert THESIS.items() <= controller_class("behaviour_selection").Params().model_dump().items()
     assert load_scenario("thesis").rate == 10
+
+
+def test_a_claim_is_judged_on_the_trials_of_one_release(tmp_path, capsys):
+    whole = json.loads(reproduce("lch_view", "--json", out=tmp_path, capsys=capsys))
+    journal = tmp_path / "lch_view/journal.jsonl"
+    first, *others = journal.read_text().splitlines()
+    journal.write_text(json.dumps(json.loads(first) | {"release": "0.2.0"}) + "\n")
+    resumed = json.loads(reproduce("lch_view", "--json", out=tmp_path, capsys=capsys))
+    assert resumed["claims"] == whole["claims"]
+    assert len(pd.read_csv(tmp_path / "lch_view/trials.csv")) == len(others) + 2

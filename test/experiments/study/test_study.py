@@ -163,3 +163,10 @@ def test_a_bad_trial_is_named_and_the_others_are_kept(study):
 )
 def test_refusals_name_the_cause(study, text, cause):
     assert cause in study(text, refused=True)
+
+
+@pytest.mark.parametrize(("end", "warned"), [(1.5, True), (3.6, False)])
+def test_trials_of_unlike_length_get_a_warning(study, end, warned):
+    text = f"conditions: {{a: lab/tight/*, b: {{trials: lab/loose/*, options: {{end: {end}}}}}}}"
+    warnings = study(text + "\nplots: []", "--json")["warnings"]
+    assert ["from 1.5 s" in w and "to 3.9 s" in w for w in warnings] == [True] * warned

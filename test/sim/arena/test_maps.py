@@ -16,6 +16,7 @@ from swarm_vision.gazebo.world import arena_world
 from swarm_vision.sim.arena import bounds, build_arena, contains
 from swarm_vision.sim.arena.ros_map import read_map
 from swarm_vision.sim.placement import people_places, start_poses
+from swarm_vision.sim.run import simulate
 from swarm_vision.sim.scenario import load_scenario, save_scenario
 
 FREE, UNKNOWN, WALL = 254, 205, 0
@@ -238,3 +239,19 @@ def test_too_many_walls_are_refused(tmp_path):
     pixels[np.ix_(*[np.arange(800) % 11 < 2] * 2)] = WALL
     with pytest.raises(InputError, match="more than the limit of 5,000"):
         load(write_map(tmp_path, pixels))
+
+
+@pytest.mark.parametrize("yaw", ["-nan", "nan", "NaN", ".nan", "-.nan", "-nan(ind)", "-1.#IND00"])
+def test_a_yaw_that_is_no_number_is_zero_with_a_warning(tmp_path, yaw):
+    path = write_map(tmp_path, room(), origin="ORIGIN")
+    text = path.read_text()
+    path.write_text(text.replace("ORIGIN", "[-3, -2, 0]"))
+    sound = load(path)
+    path.write_text(text.replace("ORIGIN", f"[-3, -2, {yaw}]"))
+    mended = load(path, robots=2, duration=0.2)
+    assert (mended.arena.map.outlines, sound.warnings) == (sound.arena.map.outlines, [])
+    assert "taken as 0" in simulate(mended).summary["warnings"][0]
+    for origin in (f"[{yaw}, -2, 0]", f"[-3, {yaw}, {yaw}]", "[-3, -2, .inf]"):
+        path.write_text(text.replace("ORIGIN", origin))
+        with pytest.raises(InputError, match="origin"):
+            load(path)

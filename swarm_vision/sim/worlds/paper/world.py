@@ -16,7 +16,7 @@ from swarm_vision.arrays import Floats
 from swarm_vision.control.base import Context, Controller, RobotRandom, command_fault, mean_series
 from swarm_vision.control.registry import controller_class
 from swarm_vision.errors import InputError, RunError
-from swarm_vision.sim.result import Result
+from swarm_vision.sim.result import Result, scenario_result
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.sensors.ideal.eye import IdealEye
 from swarm_vision.sim.sensors.ideal.geometry import DISC, PLATE, POINT, RECTANGLE, Body
@@ -101,7 +101,7 @@ class PaperWorld:
         summary["contacts"] = (
             metrics.contacts(tracks.position, reach, tracks.period) if reach else None
         )
-        return Result(tracks, summary, extra)
+        return scenario_result(scenario, tracks, summary, extra)
 
 
 def _recorded_steps(scenario: Scenario) -> list[int]:

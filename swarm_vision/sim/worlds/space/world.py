@@ -9,7 +9,7 @@ from swarm_vision.analysis.summary import summarize
 from swarm_vision.analysis.tracks import Tracks
 from swarm_vision.arrays import Floats
 from swarm_vision.errors import InputError
-from swarm_vision.sim.result import Result
+from swarm_vision.sim.result import Result, scenario_result
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.worlds.space.sky import Sky
 from swarm_vision.sim.worlds.space.tank import Tank
@@ -29,7 +29,7 @@ class SpaceWorld:
                 f"of {limits.MAX_TRACK_SAMPLES:,} poses; shorten duration or raise "
                 "space.sample_period"
             )
-        self._space = _build(scenario)
+        self._scenario, self._space = scenario, _build(scenario)
         self.marks: Sequence[int] = [*range(0, steps, stride), steps]
         self._kept: list[tuple[Floats, Floats, dict[str, float]]] = []
 
@@ -63,7 +63,8 @@ class SpaceWorld:
         late = tracks.times >= 0.75 * tracks.times[-1]
         means = {name: float(extra[name][late].mean()) for name in extra if name != "speed"}
         means["mean_speed"] = float(extra["speed"][1:].mean())  # chords between frames fall short
-        return Result(tracks, {**summarize(tracks), **means, **space.summary(tracks)}, extra)
+        summary = {**summarize(tracks), **means, **space.summary(tracks)}
+        return scenario_result(self._scenario, tracks, summary, extra)
 
 
 def _build(scenario: Scenario) -> Tank | Sky:

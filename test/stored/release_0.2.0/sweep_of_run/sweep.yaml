@@ -1,0 +1,4 @@
+version: 1
+base: ../run
+seeds: 1
+plots: []

@@ -20,9 +20,11 @@ def drive(speed, turn, times=TIMES):
     return np.column_stack([place.real, place.imag, wrap(yaw)])
 
 
-def live(times, poses, speed=0.0):
+def live(times, poses, speeds=()):
     odometry = LiveOdometry()
-    joined = [odometry.joined(Pose(t, *pose, speed)) for t, pose in zip(times, poses, strict=True)]
+    joined = [
+        odometry.joined(Pose(t, *pose, *speeds)) for t, pose in zip(times, poses, strict=True)
+    ]
     return np.array([(pose.x, pose.y, pose.yaw) for pose in joined]), odometry.resets
 
 
@@ -78,7 +80,7 @@ HEALTHY = {
 @pytest.mark.parametrize("name", HEALTHY)
 def test_honest_motion_is_no_reset(name):
     assert not len(find_resets(*HEALTHY[name]))
-    assert not live(*HEALTHY[name], speed=2.0 * name.startswith("updated"))[1]
+    assert not live(*HEALTHY[name], speeds=(2.0, 0.5) * name.startswith("updated"))[1]
 
 
 def test_a_robot_that_moves_in_leaps_keeps_them():

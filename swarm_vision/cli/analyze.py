@@ -145,6 +145,7 @@ def _titles(runs: list[list[Path]]) -> list[str]:
 def _scene(paths: list[Path], title: str, options: "AnalysisParams", reported: int) -> "Scene":
     import numpy as np
 
+    from swarm_vision.analysis.io.stored_tracks import read_people
     from swarm_vision.analysis.io.views import VIEW_BYTES
     from swarm_vision.analysis.measures.findings import findings
     from swarm_vision.analysis.recording import read_recording
@@ -153,7 +154,8 @@ def _scene(paths: list[Path], title: str, options: "AnalysisParams", reported: i
     recording = read_recording(paths, options, reported and VIEW_BYTES // reported)
     arena = recording.arena
     walls = np.reshape(arena.segments, (-1, 4)), np.reshape(arena.circles, (-1, 3))
-    return Scene(title, recording.tracks, findings(recording, options), *walls, recording.views)
+    summary, people = findings(recording, options), read_people(paths[0], recording.tracks.times)
+    return Scene(title, recording.tracks, summary, *walls, recording.views, people=people)
 
 
 def _result(scenes: list["Scene"]) -> dict[str, Any]:

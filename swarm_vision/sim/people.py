@@ -45,6 +45,11 @@ _X, _Y, _FACING, _PHASE, _GAIT, _GOAL_X, _GOAL_Y, _PACE, _PAUSE, _NEAREST, _PATI
 )
 
 
+def simulated_people(scenario: Scenario) -> int:
+    """How many people walk in a run of Creates. Gazebo has none."""
+    return scenario.arena.people if scenario.sim == "builtin" else 0
+
+
 class People:
     """The `arena.people` of a scenario. The same seed and robots' positions give the same walks."""
 
@@ -63,6 +68,11 @@ class People:
         self._undecided = True
         for person in range(count):
             _set_legs(self._state, person, self.legs)
+
+    @property
+    def positions(self) -> Floats:
+        """(P, 2) x and y of each person, midway between the legs."""
+        return (self.legs[0::2, :2] + self.legs[1::2, :2]) / 2
 
     def step(self, dt: float, robot_positions: Floats) -> None:
         """Walk for `dt` seconds among robots at (N, 2) positions, or (N, 3) poses, in metres."""

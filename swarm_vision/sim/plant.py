@@ -26,6 +26,8 @@ class Snapshot:
     """(N,) by odometry."""
     contacts: int
     """With robots and walls, since the start."""
+    people: Floats | None = None
+    """(P, 2) true x and y, if any walk about."""
     geometry: ScanGeometry | None = None
     ranges: Floats | None = None
     """(N, beams)."""

@@ -22,6 +22,8 @@ class Result:
     """More (T,) series, from the controller or the world."""
     interrupted: bool = False
     """Whether the run was stopped before its end, as by Ctrl-C."""
+    people: Floats | None = None
+    """(T, P, 2) where the people of `arena.people` were. They count in no metric."""
 
     def series(self) -> dict[str, Floats]:
         """Every metric at each of `tracks.times`, by name."""

@@ -55,7 +55,7 @@ def discard_if_unrun(folder: Path) -> None:
 
 def write_results(scenario: Scenario, result: Result, folder: Path) -> None:
     """Write the tracks and `summary.json`."""
-    write_tracks(result.tracks, folder / FILE_NAME)
+    write_tracks(result.tracks, folder / FILE_NAME, result.people)
     describe_run(scenario, folder, result.tracks)
     _write_json(folder / "summary.json", {"version": FORMAT_VERSION, **result.summary})
 
@@ -75,6 +75,7 @@ def write_report(scenario: Scenario, result: Result, folder: Path) -> dict[str, 
         title=title(scenario),
         bag=Path(bag) if bag else None,
         extra=result.extra,
+        people=result.people,
     )
 
 

@@ -4,8 +4,11 @@ import signal
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
+from swarm_vision import load_scenario, simulate
+from swarm_vision.analysis.io.stored_tracks import read_people
 from swarm_vision.analysis.recording import load_tracks
 from swarm_vision.cli.main import COMMANDS, main
 from swarm_vision.resources import resource_path
@@ -135,6 +138,25 @@ def test_a_run_without_a_bag_can_be_analysed(tmp_path, capsys, scenario):
     (tmp_path / "tracks.npz").write_bytes((tmp_path / "tracks.npz").read_bytes()[:-30])
     assert exit_code("analyze", tmp_path) == 2
     assert "is not a run's tracks" in capsys.readouterr().err
+
+
+def test_people_stay_with_the_run_and_count_in_no_metric(tmp_path, capsys):
+    run, words = tmp_path / "run", ("lab", "--robots", 3, "--duration", 3, "--no-report")
+    assert exit_code("run", *words, "--record", "--out", run) == 0
+    walked = simulate(load_scenario(run)).people
+    assert walked.shape == (31, 2, 2)
+    assert np.linalg.norm(walked[-1] - walked[0], axis=-1).min() > 0.3
+    for path in (run, run / "tracks.npz", run / "bag", *run.glob("bag/*.mcap")):
+        tracks = load_tracks(path, start=1)
+        assert tracks.agents == 3
+        np.testing.assert_allclose(read_people(path, tracks.times), walked[10:], atol=1e-6)
+    assert exit_code("analyze", run, "--out", tmp_path / "analysis") == 0
+    assert '"people":""' not in (tmp_path / "analysis/report.html").read_text()
+
+
+def test_a_run_that_stored_no_people_has_none(tmp_path):
+    assert exit_code("run", "--robots", 2, "--duration", 1, "--no-report", "--out", tmp_path) == 0
+    assert read_people(tmp_path, np.zeros(1)) is None
 
 
 def test_a_laws_own_series_are_saved(tmp_path):

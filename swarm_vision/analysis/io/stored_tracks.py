@@ -1,9 +1,12 @@
-"""A run's `tracks.npz`: its `Tracks`, exactly."""
+"""A run's `tracks.npz`: its `Tracks`, exactly, and where its people were."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
@@ -12,6 +15,7 @@ from swarm_vision import limits
 from swarm_vision.analysis.io.streams import chosen_robots
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.analysis.tracks import Tracks
+from swarm_vision.arrays import Floats
 from swarm_vision.errors import InputError
 
 FILE_NAME = "tracks.npz"
@@ -24,9 +28,10 @@ _VALUES = ("period", "radius", "link", "time_unit", "length_unit")
 _BYTES_A_POSE = 64
 
 
-def write_tracks(tracks: Tracks, path: Path) -> None:
-    fields = {name: getattr(tracks, name) for name in (*_ARRAYS, *_VALUES)}
-    known = {name: value for name, value in fields.items() if value is not None}
+def write_tracks(tracks: Tracks, path: Path, people: Floats | None = None) -> None:
+    """`people` is (T, P, 2) x and y, at the tracks' times."""
+    fields = {name: getattr(tracks, name) for name in (*_ARRAYS, *_VALUES)} | {"people": people}
+    known: dict[str, Any] = {name: value for name, value in fields.items() if value is not None}
     np.savez(path, version=VERSION, **known)
 
 
@@ -51,7 +56,32 @@ def read_tracks(path: Path, options: AnalysisParams) -> Tracks:
     )
 
 
+def read_people(path: Path, times: Floats) -> Floats | None:
+    """(T, P, 2) where a run's people were at `times`, and NaN outside the run.
+
+    `path` is the run's folder, its tracks or its bag. Anything else has no people, and gives None.
+    """
+    path, times = path.resolve(), times.round(6)  # so that a bag's last frame is within the run
+    places = [path / FILE_NAME] if path.name != FILE_NAME else [path]
+    places += [bag.with_name(FILE_NAME) for bag in (path, path.parent) if bag.name == "bag"]
+    for place in filter(Path.is_file, places):
+        with suppress(InputError), _opened(place) as file:  # as when it has no people
+            stored, people = file["times"].round(6), file["people"]
+            columns = people.reshape(len(stored), -1).T
+            at_times = [np.interp(times, stored, column, np.nan, np.nan) for column in columns]
+            return np.transpose(at_times).reshape(len(times), -1, 2)
+    return None
+
+
 def _load(path: Path) -> Tracks:
+    with _opened(path) as file:
+        values = {name: file[name].tolist() for name in _VALUES if name in file}
+        return Tracks(*(file[name] for name in _ARRAYS), **values)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    """The file's arrays. Whatever is wrong with them, as they are read too, is an InputError."""
     try:
         with np.load(path, allow_pickle=False) as file:
             size = sum(member.file_size for member in file.zip.infolist())
@@ -59,8 +89,7 @@ def _load(path: Path) -> Tracks:
                 raise ValueError(f"it exceeds the limit of {limits.MAX_TRACK_SAMPLES:,} poses")
             if file["version"] != VERSION:
                 raise ValueError(f"it has version {file['version']}; upgrade swarm_vision")
-            values = {name: file[name].tolist() for name in _VALUES if name in file}
-            return Tracks(*(file[name] for name in _ARRAYS), **values)
+            yield file
     except (ValueError, KeyError, TypeError, EOFError, BadZipFile) as error:
         raise InputError(
             f"'{path}' is not a run's tracks ({error}); save positions of your own as .npy"

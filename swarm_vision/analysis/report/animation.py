@@ -12,7 +12,7 @@ from matplotlib import get_data_path
 from PIL import Image, ImageDraw, ImageFont
 
 from swarm_vision.analysis import metrics
-from swarm_vision.analysis.report.scene import Scene, round_step
+from swarm_vision.analysis.report.scene import PERSON_RADIUS, Scene, round_step
 from swarm_vision.arrays import TAU, Floats
 
 Colour = tuple[int, ...]
@@ -35,11 +35,13 @@ def write_animation(scene: Scene, path: Path) -> Path:
     """The whole run in about ten seconds. Three-dimensional tracks are seen from above."""
     frames = scene.frames(_FRAMES)
     position, heading, camera = scene.plan(frames), scene.headings(frames), scene.camera(frames)
+    people = scene.people_at(frames)
     trail = _TRAIL_FRAMES if scene.tracks.agents <= _TRAIL_AGENTS else 0
     palette, chart, images = _palette(), _Chart(scene), []
     for index, frame in enumerate(frames):
         plan = _Plan(scene, camera[index])
         plan.draw_arena()
+        plan.draw_people(people[index])
         plan.draw_swarm(position[max(0, index - trail) : index + 1], heading[index])
         image = chart.at(frame)
         image.paste(plan.image.reduce(_FINE))
@@ -72,6 +74,13 @@ class _Plan:
         for circle in self.scene.circles:
             x, y = self.pixels(circle[:2])
             self._circle(x, y, circle[2] * self.scale, outline=_WALL)
+
+    def draw_people(self, positions: Floats) -> None:
+        """Each is a white head on grey shoulders."""
+        size = max(PERSON_RADIUS * self.scale, 5.0 * _FINE)
+        for x, y in self.pixels(positions[metrics.present(positions)]):
+            self._circle(x, y, size, fill=_blend(_WALL, 0.5))
+            self._circle(x, y, size / 2, fill=_TEXT)
 
     def draw_swarm(self, trail: Floats, heading: Floats) -> None:
         tracks = self.scene.tracks

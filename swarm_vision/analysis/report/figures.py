@@ -135,6 +135,9 @@ def _paths(scene: Scene) -> Figure:
     axes.add_collection(LineCollection(list(scene.segments.reshape(-1, 2, 2)), colors="black"))
     for x, y, radius in scene.circles:
         axes.add_patch(Circle((x, y), radius, fill=False, linewidth=1.5))
+    if scene.people is not None:
+        walks = axes.plot(*np.moveaxis(scene.people[frames], -1, 0), ":", color="grey", lw=0.7)
+        figure.legend(walks[:1], ["people"], loc="outside lower right", frameon=False)
     axes.plot(*position[-1].T, "o", color="white", markeredgecolor="black", markersize=3.5)
     axes.update_datalim(scene.bounds)
     axes.autoscale_view()

@@ -14,7 +14,7 @@ from swarm_vision import __version__
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.measures.leadership import MAX_INDIVIDUALS
 from swarm_vision.analysis.report.headline import extent, headline, reading
-from swarm_vision.analysis.report.scene import COLOURS, Scene
+from swarm_vision.analysis.report.scene import COLOURS, PERSON_RADIUS, Scene
 from swarm_vision.arrays import TAU, Floats
 
 # With the views, these keep the page under 20 MB however long the recording.
@@ -44,6 +44,7 @@ def write_report(scenes: Sequence[Scene], path: Path) -> Path:
         data={
             "ordered": metrics.ORDERED,
             "colours": COLOURS,
+            "personRadius": PERSON_RADIUS,
             "mostDelayed": MAX_INDIVIDUALS,
             "runs": [_run(scene, len(scenes)) for scene in scenes],
         },
@@ -54,7 +55,8 @@ def write_report(scenes: Sequence[Scene], path: Path) -> Path:
 
 def _run(scene: Scene, runs: int) -> dict[str, Any]:
     tracks = scene.tracks
-    frames = scene.frames(min(_FRAMES, _ALL_FRAMES // runs, _POSES // (runs * tracks.agents)))
+    drawn = tracks.agents + (0 if scene.people is None else scene.people.shape[1])
+    frames = scene.frames(min(_FRAMES, _ALL_FRAMES // runs, _POSES // (runs * drawn)))
     origin = scene.bounds[0]
     step = (float(np.ptp(scene.bounds, axis=0).max()) or 1.0) / (_ABSENT - 1)
     heading = np.round(scene.headings(frames) / TAU * 255) % 255
@@ -83,6 +85,7 @@ def _run(scene: Scene, runs: int) -> dict[str, Any]:
         "step": step,
         "position": _packed(np.round((scene.plan(frames) - origin) / step), "<u2", _ABSENT),
         "heading": _packed(heading, "u1", 255),
+        "people": _packed(scene.people_at(frames), "<f4"),
         "camera": _packed(scene.camera(frames), "<f8"),
         "time": _packed(scene.series["time"][frames], "<f8"),
         "series": {

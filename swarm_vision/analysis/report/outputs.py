@@ -34,6 +34,7 @@ def write_outputs(
     title: str = "",
     bag: Path | str | None = None,
     extra: Mapping[str, Floats] | None = None,
+    people: Floats | None = None,
 ) -> dict[str, Path]:
     """Write a run's outputs into ``folder``, and return their paths by name.
 
@@ -46,6 +47,7 @@ def write_outputs(
         title: heads the report and the animation.
         bag: a recording of the run, from which the report shows what each robot saw.
         extra: more series, with one value a frame.
+        people: (T, P, 2) x and y of people to draw.
     """
     views = {}
     if bag is not None:
@@ -59,6 +61,7 @@ def write_outputs(
         np.asarray([] if circles is None else circles, dtype=np.float64).reshape(-1, 3),
         views,
         extra or {},
+        people,
     )
     return write_scenes([scene], Path(folder))
 

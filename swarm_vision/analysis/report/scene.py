@@ -25,6 +25,9 @@ from swarm_vision.arrays import Floats, Ints
 #: Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
 
+PERSON_RADIUS = 0.25
+"""Metres: half the width of the shoulders."""
+
 
 @dataclass(frozen=True, eq=False)
 class Scene:
@@ -37,6 +40,8 @@ class Scene:
     circles: Floats = field(default_factory=lambda: np.empty((0, 3)))
     views: Mapping[str, Any] = field(default_factory=dict)
     extra: Mapping[str, Floats] = field(default_factory=dict)
+    people: Floats | None = None
+    """(T, P, 2) x and y of people who walk among the robots. They are drawn, and not measured."""
 
     @cached_property
     def series(self) -> Series:
@@ -100,6 +105,10 @@ class Scene:
         middle = self.bounds.mean(axis=0)
         offset = self.tracks.position[frames, :, :2] - middle
         return np.asarray(middle + metrics.minimum_image(offset, self.period))
+
+    def people_at(self, frames: Ints) -> Floats:
+        """(frames, P, 2) positions; P is 0 where there are no people."""
+        return np.empty((len(frames), 0, 2)) if self.people is None else self.people[frames]
 
     def headings(self, frames: Ints) -> Floats:
         """Yaw in radians."""

@@ -181,6 +181,27 @@ def test_a_run_writes_the_same_outputs(Recorder, swarm, tmp_path):
     assert dict(run["views"])[MARKUP]["neighbours"][0] == [0]
 
 
+def test_people_are_drawn_where_they_are(swarm, browse, tmp_path):
+    tracks = Tracks.from_poses(TIMES, swarm("aligned", TIMES))
+    walls = [(-9, -9, 9, -9), (-9, 9, 9, 9)]
+    people = np.stack([-6 + 3 * TIMES, np.full_like(TIMES, -7)], axis=-1)[:, None]
+    files = write_outputs(tracks, tmp_path, segments=walls, people=people)
+    with Image.open(files["animation"]) as gif:
+        for frame, x in ((0, -6), (gif.n_frames - 1, 6)):
+            gif.seek(frame)
+            pixel = np.round(200 + np.array([x, 7]) * 200 / (0.53 * 18)).astype(int)
+            assert min(gif.convert("RGB").getpixel(tuple(pixel))) > 230
+    script = """
+        const canvas = document.getElementById("replay");
+        const scale = Math.min(canvas.width, canvas.height) / (2.2 * 0.53 * 18);
+        const [middle, row] = [canvas.width / 2, canvas.height / 2 + 7 * scale];
+        const pen = canvas.getContext("2d");
+        const white = (x) => pen.getImageData(middle + x * scale, row, 1, 1).data[0] > 250;
+        found.white = [0, 3].map((time) => (set("time", time, "input"), [white(-6), white(3)]));
+    """
+    assert browse(files["report"], script)["white"] == [[True, False], [False, True]]
+
+
 def test_the_camera_follows_a_flock_that_travels():
     poses = np.arange(500)[:, None, None] * [1.0, 0, 0] + np.arange(3)[:, None] * [0, 1, 0]
     scene = Scene("", Tracks.from_poses(np.arange(500.0), poses), {})

@@ -2,7 +2,7 @@
 
 const TAU = 2 * Math.PI;
 const MARGIN = { left: 40, right: 10, top: 8, bottom: 20 };
-const NIGHT = { back: "#0f172a", grid: "#1c2740", wall: "#94a3b8", text: "#cbd5e1" };
+const NIGHT = { back: "#0f172a", grid: "#1c2740", wall: "#94a3b8", text: "#cbd5e1", shoulders: "#525d70" };
 const PHASES = ["swarming", "milling", "schooling", "bistable"];
 
 const theme = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
@@ -64,6 +64,12 @@ function body(pen, x, y, size, heading, colour, arrow) {
   Object.assign(pen, { fillStyle: arrow }).fill();
 }
 
+/** From above: a white head on grey shoulders. */
+function person(pen, x, y, size) {
+  circle(pen, x, y, size, NIGHT.shoulders);
+  circle(pen, x, y, size / 2, "#fff");
+}
+
 /** Each name on the side of its body where it covers the fewest bodies and names. */
 function drawNames(pen, labels, spots, size) {
   const taken = spots.map(([x, y]) => [x, y, size, size]); // middles and half sides
@@ -97,6 +103,12 @@ function drawReplay(canvas, run, frame, share, chosen, named) {
   }
   for (const wall of run.segments) line(pen, [place(wall), place(wall.slice(2))], NIGHT.wall, 2);
   for (const wall of run.circles) circle(pen, ...place(wall), wall[2] * scale, null, NIGHT.wall);
+  const people = run.peopleAt(frame, share);
+  for (const at of people) person(pen, ...place(at), Math.max(data.personRadius * scale, 6));
+  if (people.length) {
+    person(pen, width - 20, 16, 7);
+    text(pen, "person", width - 36, 16, NIGHT.text, "right");
+  }
 
   const size = Math.max((run.radius ?? 0) * scale, run.names.length <= 200 ? 5.5 : 2.5);
   const poses = run.names.map((_, i) => run.poseAt(frame, share, i));

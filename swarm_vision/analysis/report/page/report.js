@@ -20,6 +20,7 @@ class Run {
     Object.assign(this, stored);
     this.position = unpack(stored.position, Uint16Array);
     this.heading = unpack(stored.heading, Uint8Array);
+    this.people = unpack(stored.people, Float32Array);
     this.camera = unpack(stored.camera, Float64Array);
     this.time = unpack(stored.time, Float64Array);
     for (const name in this.series) this.series[name] = unpack(this.series[name], Float32Array);
@@ -53,6 +54,14 @@ class Run {
     const [a, b] = [this.pose(frame, i), this.pose(frame + 1, i)];
     if (!this.joined(a, b)) return a;
     return [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]), a[2]];
+  }
+
+  /** Each person's x and y. */
+  peopleAt(frame, share) {
+    const row = this.people.length / this.time.length;
+    const now = this.people.subarray(row * frame, row * (frame + 1));
+    const moved = now.map((value, k) => value + share * (this.people[row * (frame + 1) + k] - value || 0));
+    return Array.from({ length: row / 2 }, (_, i) => [moved[2 * i], moved[2 * i + 1]]);
   }
 
   cameraAt(frame, share) {

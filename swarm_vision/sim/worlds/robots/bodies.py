@@ -55,6 +55,11 @@ class Bodies:
         """The robots, for their lasers. It is kept up to date in place."""
         self._wheels, self.odometer = Wheels(scenario), Odometer(scenario, depth)
 
+    @property
+    def people(self) -> Floats | None:
+        """(P, 2) where the people are, if there are any."""
+        return self._people.positions if self._people else None
+
     def odometry(self) -> Floats:
         """Each robot's newest odometry, as `Odometer.readings` gives it."""
         return self.odometer.readings(self.time, self._delays.odometry_age)

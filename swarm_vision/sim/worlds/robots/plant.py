@@ -19,6 +19,7 @@ def snapshot(bodies: Bodies, reading: Reading) -> Snapshot:
         speed=odometry[:, 2],
         turn=odometry[:, 3],
         contacts=bodies.contacts,
+        people=bodies.people,
         geometry=bodies.scenario.lidar.geometry,
         ranges=reading.ranges,
         intensities=reading.intensities,

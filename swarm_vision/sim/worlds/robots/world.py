@@ -55,6 +55,7 @@ class RobotsWorld:
         count = scenario.steps + 1
         self.marks: Sequence[int] = range(count)
         self._times, self._poses = np.empty(count), np.empty((count, scenario.robots, 3))
+        self._people = np.empty((count, scenario.arena.people, 2))
         self._extra: dict[str, Floats] = defaultdict(lambda: np.full(count, np.nan))
 
     @staticmethod
@@ -71,6 +72,10 @@ class RobotsWorld:
             keys |= {"ideal.view", "ideal.range", "ideal.field_of_view"}
         if scenario.sim != "builtin":
             keys = keys - {"arena.people", "arena.walking_speed"} | {"gazebo"}
+            if "render" in keys:
+                keys = keys - {"render"} | {"render.width", "render.height"}
+            if scenario.has_laser and scenario.gazebo.scans == "raycast":
+                keys |= {"realism.out_of_round"}
         else:
             keys |= {"realism.odometry_delay", "realism.jitter", "realism.phases"}
             keys |= {"realism.sweep", "realism.out_of_round"} if scenario.has_laser else set()
@@ -84,6 +89,8 @@ class RobotsWorld:
         """Record the poses; then sense, and ask every robot for its command."""
         bodies = self.bodies
         self._times[bodies.steps], self._poses[bodies.steps] = bodies.time, bodies.poses
+        if (people := bodies.people) is not None:
+            self._people[bodies.steps] = people
         seen, odometry = self._eyes.read(bodies.poses), bodies.odometry()
         by_laser = self.scenario.sensor == "laser"
         stamps = bodies.scan_stamps if by_laser else np.full(len(bodies.poses), bodies.time)
@@ -116,6 +123,7 @@ class RobotsWorld:
     def result(self, frames: int) -> Result:
         times, poses = self._times[:frames], self._poses[:frames]
         result = robots_result(self.scenario, times, poses, self.bodies.contacts, np.nan)
+        result.people = self._people[:frames] if self.scenario.arena.people else None
         result.extra = {name: values[:frames] for name, values in self._extra.items()}
         return result
 

@@ -65,8 +65,13 @@ def command(
     folder = claim_folder(out)
     run_folder.describe_run(chosen, folder)
 
+    idle = idle_settings(chosen, ros=ros)
+    if chosen.sim != "builtin":  # such a run is slow, so say before it what it will lack
+        for warning in idle:
+            terminal.console(stderr=True).print(f"warning: {warning}", style="yellow")
+
     def store(result: "Result") -> None:
-        result.summary["warnings"] += idle_settings(chosen, ros=ros)
+        result.summary["warnings"] += idle
         result.summary["folder"] = str(folder.resolve())
         if record:
             result.summary["bag"] = str(folder.resolve() / "bag")

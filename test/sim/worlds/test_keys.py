@@ -1,5 +1,7 @@
 """A key that is said to have no effect has none, and shipped files set no such key."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -83,3 +85,25 @@ def test_a_key_that_is_read_has_an_effect_and_no_warning(source, key, value):
     plain, other = (load_scenario(source, keys, duration=5) for keys in ({}, {key: value}))
     assert idle_settings(other, ros=False) == []
     assert (simulate(plain).tracks.position != simulate(other).tracks.position).any()
+
+
+@pytest.mark.parametrize(
+    ("keys", "named"),
+    [
+        ({"arena.people": 2}, "arena.people"),
+        ({"realism": "lab"}, "sweep out_of_round odometry_delay jitter phases"),
+        ({"realism": "lab", "gazebo.scans": "raycast"}, "sweep odometry_delay jitter phases"),
+        ({"realism.jitter": 0.02, "realism.sweep": False}, "jitter"),
+        ({"sensor": "camera", "render.noise": 9, "render.width": 320}, "render.noise"),
+        (
+            {"gazebo.world": "lab.sdf", "arena.tables": 2, "arena.bins": 1},
+            "arena.bins arena.tables",
+        ),
+        ({"arena.tables": 2, "realism.wheel_lag": 0.1, "lidar.noise": 0.02, "latency": 0.1}, ""),
+    ],
+)
+@pytest.mark.parametrize("sim", ["classic", "gz"])
+def test_all_that_gazebo_does_not_simulate_is_named_and_no_more(sim, keys, named):
+    said = " ".join(idle_settings(load_scenario(None, keys, sim=sim), ros=True))
+    found = re.findall(r"\b(?:arena|realism|render|lidar)\.\w+", said)
+    assert {key.removeprefix("realism.") for key in found} == set(named.split())

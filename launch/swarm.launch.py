@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
-from launch.logging import launch_config
+from launch.logging import get_logger, launch_config
 
 from launch import LaunchDescription
 from swarm_vision.errors import RunError
@@ -30,6 +30,8 @@ def start(context):
     swarm = prepare(context.launch_configurations, Path(launch_config.log_dir), claims)
     context.extend_globals({"swarm_vision_claims": claims})  # held until the launch ends
     shared = {"env": swarm.environment, "sigterm_timeout": str(GRACE)}
+    for warning in swarm.warnings:
+        get_logger("swarm_vision").warning(warning)
     yield LogInfo(msg=swarm.note)
     for member in swarm.members:
         yield ExecuteProcess(

@@ -58,13 +58,13 @@ def make_executor(context: Any = None) -> Executor:
     return EventsExecutor(context=context)
 
 
-def spin(nodes: Iterable[Node], stop: Stop) -> None:
-    """Serve the nodes' callbacks until `stop` is set."""
+def spin(nodes: Iterable[Node], *stops: Stop) -> None:
+    """Serve the nodes' callbacks until one of `stops` is set."""
     executor = make_executor()
     for node in nodes:
         executor.add_node(node)
     try:
-        while not stop:
+        while not any(stops):
             executor.spin_until_future_complete(Future(), timeout_sec=SPIN_SLICE)
     finally:
         executor.shutdown()

@@ -23,6 +23,7 @@ DIAGNOSTICS = "/diagnostics"
 POLARIZATION = "/swarm/polarization"
 MILLING = "/swarm/milling"
 MARKERS = "/swarm/markers"
+FINISHED = "/swarm/finished"
 TRANSFORMS = "/tf"
 PARAMETER_EVENTS = "/parameter_events"
 WORLD_FRAME = "world"
@@ -39,6 +40,7 @@ _TYPES = {
     "compressed": "sensor_msgs/msg/CompressedImage",
     "points": "sensor_msgs/msg/PointCloud2",
     "markers": "visualization_msgs/msg/MarkerArray",
+    "finished": "std_msgs/msg/Empty",
     "stop": "std_msgs/msg/Empty",
     "tf": "tf2_msgs/msg/TFMessage",
     "parameter_events": "rcl_interfaces/msg/ParameterEvent",
@@ -71,6 +73,7 @@ def reference() -> list[tuple[str, str, str, str]]:
         (STOP_TOPIC, "anyone", "One message disarms every robot that hears it"),
         (DIAGNOSTICS, "robot node, monitor", "Why a robot stands still; clusters; silent robots"),
         (CLOCK, "simulator", "Simulation time, from zero"),
+        (FINISHED, "simulator", "One latched message, when the run has reached its duration"),
         (TRANSFORMS, "simulator", "True poses and lasers' mounts, where `tf2_msgs` is installed"),
     ]
     typed = [(name, type_of(f"/{name}"), sender, text) for name, sender, text in rows]

@@ -17,6 +17,7 @@ from swarm_vision.resources import resource_path
 from swarm_vision.ros.launch.words import parse_set
 from swarm_vision.ros.simulation import plan
 from swarm_vision.ros.simulation.isolation import claim_domain, sole_simulation
+from swarm_vision.sim.idle_keys import idle_settings
 from swarm_vision.sim.run_folder import describe_run
 from swarm_vision.sim.scenario import Scenario, load_scenario
 
@@ -34,7 +35,7 @@ _OWN = {
     "scenario": ("", "A scenario file, or a shipped scenario's name; the other arguments win"),
     "set": ("", "Any scenario keys, as KEY=VALUE words: set:='speed=0.25 lidar.noise=0'"),
     "record": ("false", "Record a bag: true or false"),
-    "out": ("", "Folder for the bag and the scenario; by default a new one under runs/"),
+    "out": ("", "Folder for the results and the bag; with record, a new one under runs/"),
     "gui": ("false", "Open Gazebo's window, or RViz for the built-in simulator: true or false"),
     "rviz": ("false", "Open RViz: true or false"),
     "domain": ("", "ROS domain id, or `auto` for an unused one; by default the shell's"),
@@ -51,6 +52,8 @@ class SwarmLaunch:
     viewer: list[str] | None
     environment: dict[str, str]
     note: str
+    warnings: list[str]
+    """About the scenario, such as what of it will not be simulated."""
 
 
 def arguments() -> dict[str, tuple[str, str]]:
@@ -125,12 +128,14 @@ def prepare(given: Mapping[str, str], scratch: Path, claims: ExitStack) -> Swarm
     environment = plan.swarm_environment(scenario, _domain(values["domain"], claims), scratch)
     domain = environment.get("ROS_DOMAIN_ID") or "0"
     claims.enter_context(sole_simulation(domain))
-    folder = claim_folder(values["out"] or None) if record or values["out"] else scratch
+    kept = claim_folder(values["out"] or None) if record or values["out"] else None
+    folder = kept or scratch
     file = folder / "scenario.yaml"
     describe_run(scenario, folder)
     bag = folder / "bag" if record else None
     note = f"{scenario.robots} robots in simulator {scenario.sim!r}; "
     note += plan.whereabouts(scenario, domain)
     note += f"; recording to {bag}" if bag else ""
-    note += "".join(f"\nWarning: {warning}" for warning in scenario.warnings)
-    return SwarmLaunch(plan.members(scenario, file, bag=bag), viewer, environment, note)
+    members = plan.members(scenario, file, bag=bag, results=kept)
+    warnings = [*scenario.warnings, *idle_settings(scenario, ros=True)]
+    return SwarmLaunch(members, viewer, environment, note, warnings)

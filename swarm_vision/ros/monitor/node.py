@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Mapping
 from math import inf
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -32,6 +32,7 @@ from swarm_vision.ros.runtime import (
     ros_context,
     spin,
 )
+from swarm_vision.ros.simulation.finish import finish_flag
 from swarm_vision.ros.simulation.member import Role, run_member
 from swarm_vision.ros.simulation.pause import PAUSED, SIMULATOR_STATUS
 from swarm_vision.sim.arena import build_arena
@@ -224,7 +225,10 @@ def watch(role: Role) -> None:
     with ros_context() as stop:
         node = MonitorNode(parameters=parameters, simulated=True)
         await_readers(dict.fromkeys(node.order_publishers, role.bag is not None), stop)
-        spin([node], stop)
+        spin([node], stop, finish_flag(node))
+        while not stop:  # the last poses may still be on their way, but there is no more to report
+            node.measure()
+            sleep(_POLL)
         node.measure()
         await_delivery(node.order_publishers)
 

@@ -1,12 +1,14 @@
 """One process that runs many robot nodes, as discovery on localhost finds only 32 processes."""
 
 import gc
+import time
 
 from swarm_vision.errors import RunError
 from swarm_vision.onboard.params import robot_parameters
 from swarm_vision.ros import topics
 from swarm_vision.ros.robot.node import RobotNode
-from swarm_vision.ros.runtime import await_readers, ros_context, spin
+from swarm_vision.ros.runtime import SPIN_SLICE, await_readers, ros_context, spin
+from swarm_vision.ros.simulation.finish import finish_flag
 from swarm_vision.ros.simulation.member import Role, run_member
 
 
@@ -37,6 +39,7 @@ def host(role: Role) -> None:
             if stop:
                 return
             nodes.append(kind(namespace=f"/{topics.robot_name(index)}", parameters=parameters))
+        finished = finish_flag(nodes[0])
         recorder = int(role.bag is not None)
         readers = {"cmd_vel": 1 + recorder, "neighbours": recorder}
         await_readers(
@@ -48,7 +51,9 @@ def host(role: Role) -> None:
             stop,
         )
         gc.freeze()  # or each full collection walks every node, and stalls them all
-        spin(nodes, stop)
+        spin(nodes, stop, finished)
+        while not stop:  # a process that ends before the simulator has failed
+            time.sleep(SPIN_SLICE)
 
 
 if __name__ == "__main__":

@@ -23,6 +23,8 @@ class Role:
     """Where the run is recorded. Nothing is published before the recorder listens."""
     log: Path | None
     """Where the simulator writes the poses, for a supervisor."""
+    results: Path | None
+    """Where the simulator leaves the tracks and the summary, if no supervisor does."""
     robots: range
     """The robots that a host runs."""
 
@@ -44,6 +46,7 @@ def run_member(work: Callable[[Role], None]) -> None:
     parser.add_argument("--supervised", action="store_true", help="end when standard input does")
     parser.add_argument("--bag", type=Path, help="the recorder's folder")
     parser.add_argument("--log", type=Path, help="the simulator's file of poses")
+    parser.add_argument("--results", type=Path, help="the folder for the tracks and the summary")
     parser.add_argument("--robots", type=int, nargs=2, metavar=("FIRST", "END"))
     args = parser.parse_args()
     if args.supervised:
@@ -54,7 +57,8 @@ def run_member(work: Callable[[Role], None]) -> None:
             if scenario.sim == "builtin":
                 _prefer_throughput()
             robots = range(*args.robots or [scenario.robots])
-            work(Role(scenario, args.scenario, args.supervised, args.bag, args.log, robots))
+            outputs = args.bag, args.log, args.results
+            work(Role(scenario, args.scenario, args.supervised, *outputs, robots))
     except (InputError, RunError, OSError) as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

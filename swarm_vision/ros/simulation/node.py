@@ -29,17 +29,21 @@ from swarm_vision.ros.runtime import (
     message_class,
     ros_context,
 )
+from swarm_vision.ros.simulation.finish import finish_announcer
 from swarm_vision.ros.simulation.member import Role, run_member
 from swarm_vision.ros.simulation.pause import PauseReporter
-from swarm_vision.ros.simulation.pose_log import pose_row
+from swarm_vision.ros.simulation.pose_log import logged_result, pose_row
 from swarm_vision.sim.arena import build_arena
+from swarm_vision.sim.idle_keys import idle_settings
 from swarm_vision.sim.plant import Plant, Snapshot
+from swarm_vision.sim.run_folder import write_results
 from swarm_vision.sim.scenario import Scenario
 
 COMMAND_TIMEOUT = 0.3
 """Seconds of simulation time after which a robot that sends no command stops."""
 
 _POLL = 0.001
+_OWN_LOG = ".poses"  # in a launch's folder, while it runs
 _HISTORY = 100  # steps for which a message can be sent again to a reader that missed it
 
 
@@ -64,6 +68,8 @@ class SimNode(Node):  # type: ignore[misc]
             self._transforms = self.create_publisher(kind, topics.TRANSFORMS, 10)
         diagnostics = self.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
         self.pause = PauseReporter(diagnostics.publish, log)
+        self._announce_finish = finish_announcer(self)
+        self._contacts = 0
         self._inboxes: list[Any] = []
         self._command = np.zeros((scenario.robots, 2))
         self._time = 0.0
@@ -102,7 +108,12 @@ class SimNode(Node):  # type: ignore[misc]
             if plant.self_paced:
                 origin = now.time - period if step == 0 else origin
                 now = replace(now, time=round(now.time - origin, 6))
+        self._announce_finish()
         await_delivery(self._outlets.values())
+
+    def outcome(self) -> str:
+        """How far the run has come, and with how many contacts."""
+        return f"simulated {self._time:.1f} s; contacts with robots and walls: {self._contacts}"
 
     def _await_swarm(self, *, supervised: bool, recorded: bool) -> None:
         """Wait for every reader, so that none misses the first step; then let the robots begin."""
@@ -132,6 +143,7 @@ class SimNode(Node):  # type: ignore[misc]
 
     def _publish(self, now: Snapshot) -> None:
         self._time = self.pause.time = now.time
+        self._contacts = now.contacts
         for name, data in self._encode(now):
             self._outlets[name].publish(data)
         if self._transforms and self._transforms.get_subscription_count():
@@ -156,17 +168,33 @@ def main(open_plant: Callable[[Scenario, PauseReporter], AbstractContextManager[
     """Be the process that serves the simulator which `open_plant` starts and ends."""
 
     def simulate(role: Role) -> None:
+        log_file = role.results / _OWN_LOG if role.results else role.log
         # A simulator may block for long, so here a signal interrupts.
         with (
             ros_context(),
             catch_signals(interrupt=True),
-            open(role.log or os.devnull, "wb", buffering=0) as log,
+            open(log_file or os.devnull, "wb", buffering=0) as log,
         ):
             node = SimNode(role.scenario, role.log)
             with open_plant(role.scenario, node.pause) as plant:
-                node.serve(plant, log, supervised=role.supervised, recorded=role.bag is not None)
+                try:
+                    node.serve(plant, log, supervised=role.supervised, recorded=bool(role.bag))
+                finally:
+                    with catch_signals():  # so that none cuts this short
+                        if role.results:
+                            _store_results(role.scenario, role.results)
+                        if role.log is None:  # or else a supervisor says it
+                            print(node.outcome(), flush=True)
 
     run_member(simulate)
+
+
+def _store_results(scenario: Scenario, folder: Path) -> None:
+    """Turn the pose log in `folder` into the tracks and the summary that `run` would leave."""
+    if result := logged_result(scenario, folder / _OWN_LOG):
+        result.summary["warnings"] += idle_settings(scenario, ros=True)
+        write_results(scenario, result, folder)
+    (folder / _OWN_LOG).unlink()
 
 
 if __name__ == "__main__":

@@ -53,13 +53,19 @@ def host_shares(robots: int, cores: int) -> list[range]:
 
 
 def members(
-    scenario: Scenario, file: Path, *, bag: Path | None = None, log: Path | None = None
+    scenario: Scenario,
+    file: Path,
+    *,
+    bag: Path | None = None,
+    log: Path | None = None,
+    results: Path | None = None,
 ) -> list[Member]:
     """The processes for `scenario`, which is saved in `file`, in the order in which they stop."""
 
     shared: list[object] = [file.resolve(), "--supervised"]
     shared += ["--bag", bag.resolve()] if bag else []
     shared += ["--log", log.resolve()] if log else []
+    shared += ["--results", results.resolve()] if results else []
 
     def member(name: str, module: str, *options: object) -> Member:
         words = [

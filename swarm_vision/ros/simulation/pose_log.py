@@ -1,4 +1,4 @@
-"""How a simulator's process tells its supervisor what happened: a row of float64 for each step."""
+"""How a simulator's process tells what happened: a row of float64 for each step."""
 
 import time
 from pathlib import Path
@@ -7,12 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from swarm_vision.sim.people import simulated_people
 from swarm_vision.sim.plant import Snapshot
+from swarm_vision.sim.result import Result, robots_result
+from swarm_vision.sim.scenario import Scenario
+
+_TOLERATED = 0.05  # the share of commands that may be late, and of real time that may be lost
 
 
-def _row_type(robots: int) -> np.dtype[Any]:
+def _row_type(robots: int, people: int) -> np.dtype[Any]:
     scalars = [(name, "f8") for name in ("time", "wall", "contacts", "late")]
-    return np.dtype([*scalars, ("poses", "f8", (robots, 3))])
+    return np.dtype([*scalars, ("poses", "f8", (robots, 3)), ("people", "f8", (people, 2))])
 
 
 def pose_row(now: Snapshot, late: int, paused: float) -> bytes:
@@ -20,15 +25,47 @@ def pose_row(now: Snapshot, late: int, paused: float) -> bytes:
 
     The `paused` seconds so far are left out of the wall time.
     """
-    row = (now.time, time.monotonic() - paused, now.contacts, late, now.poses)
-    return np.array(row, _row_type(len(now.poses))).tobytes()
+    people = np.empty((0, 2)) if now.people is None else now.people
+    row = (now.time, time.monotonic() - paused, now.contacts, late, now.poses, people)
+    return np.array(row, _row_type(len(now.poses), len(people))).tobytes()
 
 
-def count_rows(path: Path, robots: int) -> int:
-    return path.stat().st_size // _row_type(robots).itemsize if path.exists() else 0
+def count_rows(path: Path, robots: int, *, people: int = 0) -> int:
+    return path.stat().st_size // _row_type(robots, people).itemsize if path.exists() else 0
 
 
-def read_rows(path: Path, robots: int, first: int = 0) -> NDArray[Any]:
-    """The complete rows, with the fields `time`, `wall`, `contacts`, `late` and `poses`."""
-    row = _row_type(robots)
-    return np.fromfile(path, row, count_rows(path, robots) - first, offset=first * row.itemsize)
+def read_rows(path: Path, robots: int, first: int = 0, *, people: int = 0) -> NDArray[Any]:
+    """The complete rows from `first` on, with the fields of `_row_type`."""
+    row, count = _row_type(robots, people), count_rows(path, robots, people=people)
+    return np.fromfile(path, row, count - first, offset=first * row.itemsize)
+
+
+def logged_result(scenario: Scenario, path: Path) -> Result | None:
+    """The result of the run that wrote `path`; None if it has not made a step."""
+    people = simulated_people(scenario)
+    if count_rows(path, scenario.robots, people=people) < 2:
+        return None
+    rows = read_rows(path, scenario.robots, people=people)
+    timed = rows[1:] if len(rows) > 2 else rows  # the first step loads compiled code
+    wall = float(timed["wall"][-1] - timed["wall"][0])
+    factor = float(timed["time"][-1] - timed["time"][0]) / wall
+    late = float(timed["late"][1:].mean()) / scenario.robots
+    step_rate = (len(timed) - 1) * scenario.robots / wall
+    result = robots_result(
+        scenario, rows["time"].copy(), rows["poses"].copy(), int(rows["contacts"][-1]), step_rate
+    )
+    result.people = rows["people"].copy() if people else None
+    result.summary |= {"real_time_factor": factor, "late_commands": late}
+    warnings = result.summary["warnings"]
+    unseen = result.tracks.duration - (len(rows) - 1) / scenario.rate
+    if unseen > _TOLERATED * result.tracks.duration:
+        warnings.append(
+            f"Gazebo ran on for {unseen:.1f} s in all with no reading passed to the robots; "
+            "use fewer robots, or gazebo.scans 'raycast'"
+        )
+    if late > _TOLERATED or (scenario.pace == "realtime" and 1 - factor > _TOLERATED):
+        warnings.append(
+            f"the machine did not keep up: {factor:.2f} times real time, with {late:.0%} of the "
+            "commands late; use fewer robots, or pace 'lockstep' in a simulator other than 'gz'"
+        )
+    return result

@@ -5,9 +5,6 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-from numpy.typing import NDArray
 
 from swarm_vision.analysis.metrics import polarization, unit_vectors
 from swarm_vision.errors import InputError, RunError
@@ -16,13 +13,13 @@ from swarm_vision.ros import topics
 from swarm_vision.ros.simulation import plan
 from swarm_vision.ros.simulation.isolation import claim_domain, sole_simulation
 from swarm_vision.ros.simulation.pause import pause_marker, pause_notice
-from swarm_vision.ros.simulation.pose_log import count_rows, read_rows
-from swarm_vision.sim.result import Result, interruption, robots_result
+from swarm_vision.ros.simulation.pose_log import count_rows, logged_result, read_rows
+from swarm_vision.sim.people import simulated_people
+from swarm_vision.sim.result import Result, interruption
 from swarm_vision.sim.run_folder import describe_run
 from swarm_vision.sim.scenario import Scenario
 
 _POLL = 0.1
-_TOLERATED = 0.05  # the share of commands that may be late, and of real time that may be lost
 
 
 def run_swarm(
@@ -66,8 +63,7 @@ def run_swarm(
             failed = _watch(children, stop, _Commentary(scenario, log, progress, announce))
         if failed is None and bag and (children[plan.RECORDER].exit_code() or 0) > 0:
             failed = children[plan.RECORDER]
-        begun = count_rows(log, scenario.robots) >= 2
-        result = _result(scenario, read_rows(log, scenario.robots)) if begun else None
+        result = logged_result(scenario, log)
         if result and bag and (changes := message_count(bag, topics.PARAMETER_EVENTS)):
             result.summary["warnings"].append(
                 f"robots' parameters were changed during the run, so scenario.yaml does not repeat "
@@ -79,7 +75,7 @@ def run_swarm(
                 result.summary["warnings"].append(f"the run failed, and ends early: {cause}")
                 salvage(result)
             kind = InputError if failed.exit_code() == 2 else RunError
-            kept = f"\nThe bag so far is '{bag}'." if bag and begun else ""
+            kept = f"\nThe bag so far is '{bag}'." if bag and result else ""
             raise kind(f"the run stopped because {cause}{kept}")
         if result is None:
             raise KeyboardInterrupt
@@ -105,8 +101,9 @@ class _Commentary:
 
     def __call__(self) -> None:
         reached, paused = 0.0, pause_marker(self.log).exists()
-        if rows := count_rows(self.log, self.scenario.robots):
-            last = read_rows(self.log, self.scenario.robots, rows - 1)[-1]
+        robots, people = self.scenario.robots, simulated_people(self.scenario)
+        if rows := count_rows(self.log, robots, people=people):
+            last = read_rows(self.log, robots, rows - 1, people=people)[-1]
             reached, order = float(last["time"]), polarization(unit_vectors(last["poses"][:, 2]))
             if self.progress:
                 self.progress(min(reached / self.scenario.duration, 1.0), float(order))
@@ -126,28 +123,3 @@ def _watch(children: dict[str, Child], stop: Stop, report: Callable[[], None]) -
         if ended:
             return max(ended, key=lambda child: child.exit_code() != 0)
     return None
-
-
-def _result(scenario: Scenario, rows: NDArray[Any]) -> Result:
-    timed = rows[1:] if len(rows) > 2 else rows  # the first step loads compiled code
-    wall = float(timed["wall"][-1] - timed["wall"][0])
-    factor = float(timed["time"][-1] - timed["time"][0]) / wall
-    late = float(timed["late"][1:].mean()) / scenario.robots
-    step_rate = (len(timed) - 1) * scenario.robots / wall
-    result = robots_result(
-        scenario, rows["time"].copy(), rows["poses"].copy(), int(rows["contacts"][-1]), step_rate
-    )
-    result.summary |= {"real_time_factor": factor, "late_commands": late}
-    warnings = result.summary["warnings"]
-    unseen = result.tracks.duration - (len(rows) - 1) / scenario.rate
-    if unseen > _TOLERATED * result.tracks.duration:
-        warnings.append(
-            f"Gazebo ran on for {unseen:.1f} s in all with no reading passed to the robots; "
-            "use fewer robots, or gazebo.scans 'raycast'"
-        )
-    if late > _TOLERATED or (scenario.pace == "realtime" and 1 - factor > _TOLERATED):
-        warnings.append(
-            f"the machine did not keep up: {factor:.2f} times real time, with {late:.0%} of the "
-            "commands late; use fewer robots, or pace 'lockstep' in a simulator other than 'gz'"
-        )
-    return result

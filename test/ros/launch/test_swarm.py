@@ -1,12 +1,15 @@
 """What swarm.launch.py decides; and the launch itself, where `launch` is installed."""
 
+import json
 import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from rosbags.highlevel import AnyReader
@@ -129,6 +132,51 @@ def test_rviz_shows_topics_that_a_swarm_has():
     assert manager["Global Options"]["Fixed Frame"] == topics.WORLD_FRAME
 
 
+def test_what_gazebo_lacks_is_said_before_the_launch(prepare, monkeypatch):
+    monkeypatch.setattr(swarm_launch.plan, "check_runnable", lambda _: None)  # needs no Gazebo
+    assert prepare(scenario="lab", sim="builtin", domain="auto")[0].warnings == []
+    people, flaws = prepare(scenario="lab", sim="classic", domain="auto")[0].warnings
+    assert "Gazebo has no people" in people
+    assert "realism.sweep" in flaws
+
+
+def test_scans_that_stop_are_a_fault_only_before_the_end(graph, spawn, tmp_path):
+    from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+    from std_msgs.msg import Empty
+
+    reports = graph.collect(DiagnosticArray, topics.DIAGNOSTICS)
+    finished = graph.collect(Empty, topics.FINISHED)
+
+    def said(words):
+        return any(words in status.message for report in reports for status in report.status)
+
+    def listen(seconds):
+        end = time.monotonic() + seconds
+        graph.until(lambda: time.monotonic() > end)
+
+    touching = "start.poses=[[0,0,0],[0.33025,0,3.14]] arena.people=1"
+    given = {"sim": "builtin", "duration": "3", "set": touching, "out": str(tmp_path / "run")}
+    with ExitStack() as claims:
+        launch = swarm_launch.prepare(given, tmp_path, claims)
+        options = {"env": launch.environment, "stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        simulator, *others = (spawn(*member.command[1:], **options) for member in launch.members)
+        graph.until(lambda: said("driving"), timeout=200)
+        simulator.send_signal(signal.SIGSTOP)
+        graph.until(lambda: said("scans stopped") and said("at fault: robot_"))
+        simulator.send_signal(signal.SIGCONT)
+        graph.until(lambda: finished)
+        listen(0.5)
+        reports.clear()
+        listen(1.5)
+    assert not [s for report in reports for s in report.status if s.level != DiagnosticStatus.OK]
+    assert [other.poll() for other in others] == [None, None]  # or the launch would end too soon
+    assert simulator.wait(60) == 0
+    contacts = json.loads((tmp_path / "run/summary.json").read_text())["contacts"]
+    assert contacts >= 1
+    assert f"contacts with robots and walls: {contacts}\n" in simulator.stdout.read()
+    assert np.load(tmp_path / "run/tracks.npz")["people"].shape == (31, 1, 2)
+
+
 def test_real_launch_publishes_polarization_and_stops_cleanly(graph, spawn, tmp_path):
     pytest.importorskip("ros2launch", reason="ros2 launch comes only with a ROS installation")
     from std_msgs.msg import Float64
@@ -146,5 +194,6 @@ def test_real_launch_publishes_polarization_and_stops_cleanly(graph, spawn, tmp_
     os.killpg(launch.pid, signal.SIGINT)
     output = launch.communicate(timeout=100)[0]
     assert output.count("finished cleanly") == 4, output
+    assert "contacts with robots and walls: 0" in output
     with AnyReader([tmp_path / "run" / "bag"]) as reader:
         assert reader.topics[topics.POLARIZATION].msgcount > 10

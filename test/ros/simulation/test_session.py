@@ -29,6 +29,7 @@ MIXED = {
     "duration": 30,
     "seed": 3,
     "latency": 0.05,
+    "arena.people": 1,
     "groups": [
         {"robots": 1, "controller": "random_walk"},
         {"robots": 2, "controller": "behaviour_selection"},
@@ -74,6 +75,7 @@ def test_lockstep_agrees_with_a_direct_run(twins, direct):
     assert np.linalg.norm(alone.tracks.position[-1] - alone.tracks.position[0], axis=1).max() > 1
     np.testing.assert_array_equal(through_ros.tracks.times, alone.tracks.times)
     np.testing.assert_allclose(through_ros.tracks.position, alone.tracks.position, 0, 1e-3)
+    np.testing.assert_allclose(through_ros.people, alone.people, 0, 1e-3)
     assert through_ros.summary["contacts"] == alone.summary["contacts"]
     assert through_ros.summary["warnings"] == []
 

@@ -24,6 +24,7 @@ from swarm_vision.experiments.sweep.results import SweepResults
 MAX_PANELS = 64
 """Panels in one figure."""
 
+_KEY_WIDTH = 1.6  # inches
 _FRACTIONS = ("polarization", "mean_polarization", "milling", "largest_cluster")
 
 
@@ -66,7 +67,7 @@ def draw(plot: PlotParams, results: SweepResults, stem: Path) -> Path | None:
         return None
     panels, columns = _panels(plot, whole)
     rows = ceil(len(panels) / columns)
-    figure = Figure(figsize=(1.6 + 3.2 * columns, 0.7 + 2.7 * rows), layout="constrained")
+    figure = Figure(figsize=(_KEY_WIDTH + 3.2 * columns, 0.7 + 2.7 * rows), layout="constrained")
     solid = plot.kind == "tracks" and any(
         path.shape[2] == 3 for paths in whole.paths.values() for path in paths.values()
     )
@@ -220,7 +221,9 @@ def _key(figure: Figure, panel: _Panel) -> None:
     if entries:
         note = "paler where\nseeds disagree" if panel.plot.kind == "phase" else None
         place: Any = "outside right center"
-        figure.legend(entries.values(), entries, loc=place, title=note, frameon=False)
+        legend = figure.legend(entries.values(), entries, loc=place, title=note, frameon=False)
+        width = legend.get_window_extent().width / figure.dpi  # long names must not squeeze a panel
+        figure.set_figwidth(figure.get_figwidth() + max(width - _KEY_WIDTH, 0))
 
 
 def _shades(panel: _Panel) -> ScalarMappable | None:

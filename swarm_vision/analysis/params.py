@@ -8,6 +8,10 @@ from pydantic import FiniteFloat, NonNegativeFloat, field_validator
 
 from swarm_vision.params import Params, param
 
+RepairName = Literal[
+    "zeros", "jumps", "identities", "shared-name", "frozen-yaw", "yaw-offset", "restart", "skew"
+]
+
 
 class AnalysisParams(Params):
     """Each field is the option of ``swarm-vision analyze`` that has the same name."""
@@ -32,9 +36,8 @@ class AnalysisParams(Params):
     up: Literal["auto", "x", "y", "z"] = param("auto", "The axis that points up")
     scale: float | None = param(None, "Metres in one of the recording's units of length", gt=0)
     smooth: float | None = param(None, "Smooth the paths over this much time", gt=0)
-    repair: bool = param(
-        True, "Leave out lost frames, jumps and still objects, and link what has no identity"
-    )
+    repair: bool = param(True, "Repair the faults that no honest reading of the data explains")
+    force_repair: tuple[RepairName, ...] = param((), "Make these repairs even where in doubt")
     fps: float | None = param(None, "Frame rate of a table or array", gt=0)
     heading: Literal["auto", "given", "motion"] = param(
         "auto", "Use the recorded heading, the direction of motion, or whichever is sound"
@@ -49,7 +52,7 @@ class AnalysisParams(Params):
     start: float = param(0.0, "Leave out this much time at the start", ge=0)
     end: float | None = param(None, "Stop this long after the recording's start", gt=0)
 
-    @field_validator("topic", "robot", mode="before")
+    @field_validator("topic", "robot", "force_repair", mode="before")
     @classmethod
     def _one_or_more(cls, value: object) -> object:
         return (value,) if isinstance(value, str) else value

@@ -15,10 +15,11 @@ import numpy as np
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.cleaning.assembly import assemble
 from swarm_vision.analysis.cleaning.axes import projected, scaled, upright
-from swarm_vision.analysis.cleaning.clocks import clock_shifts, in_order
+from swarm_vision.analysis.cleaning.clocks import clock_shifts, in_order, unrounded
 from swarm_vision.analysis.cleaning.frames import in_one_frame
-from swarm_vision.analysis.cleaning.glitches import without_zeros
-from swarm_vision.analysis.cleaning.identities import relinked, untangled
+from swarm_vision.analysis.cleaning.ghosts import without_strays, without_zeros
+from swarm_vision.analysis.cleaning.identities import untangled
+from swarm_vision.analysis.cleaning.repairs import Repairs
 from swarm_vision.analysis.io.bag import Bag, natural_order
 from swarm_vision.analysis.io.inputs import ArenaFile, Inputs, find_inputs
 from swarm_vision.analysis.io.poses import no_poses, rank, read_poses
@@ -74,6 +75,7 @@ def _from_bags(inputs: Inputs, options: AnalysisParams, view_bytes: int) -> Reco
         raise InputError("--fps and --columns are for tables and arrays; a bag has its own stamps")
     provenance = Provenance(passed_over=dict(inputs.passed_over))
     warnings = provenance.warnings
+    repairs = Repairs(options, warnings)
     with ExitStack() as stack:
         bags = []
         for path in inputs.bags:
@@ -95,12 +97,16 @@ def _from_bags(inputs: Inputs, options: AnalysisParams, view_bytes: int) -> Reco
             for bag in bags
             for stream in found.pop(bag)
         ]
-        streams = _repaired(streams, options, provenance)
-        streams = _by_robot(in_order(streams, options.clock, warnings))
-        shifts = clock_shifts(streams, options.clock, warnings)
+        period = options.period or inputs.arena.period
+        streams = scaled(streams, options.scale or 1.0)
+        streams = without_zeros(streams, period, repairs, provenance.passed_over)
+        streams = [own for s in streams for own in untangled(s, repairs, alone=len(streams) == 1)]
+        streams = upright(streams, options.up, "z", provenance, infer=options.repair)
+        streams = _by_robot(in_order(streams, repairs))
+        shifts = clock_shifts(streams, repairs)
         owners = {bag: unnamed.get(bag, "") for bag in bags}
         framed = in_one_frame(streams, shifts, owners, inputs.arena.radius, options, provenance)
-        streams, shifts = _identified(framed.streams, options, warnings), framed.shifts
+        streams, shifts = _chosen(framed.streams, options), framed.shifts
         _check_presence(streams, warnings)
         recording = _assemble(streams, inputs.arena, options, ("s", "m"), provenance)
         if not framed.placed:
@@ -138,44 +144,27 @@ def _from_tables(inputs: Inputs, options: AnalysisParams) -> Recording:
         raise InputError(f"'{inputs.tables[0]}' holds no positions")
     unseen = {s.name for s in table.streams} - {s.name for s in streams}
     provenance.passed_over |= dict.fromkeys(sorted(unseen, key=natural_order), "never seen")
-    streams = without_zeros(streams, provenance) if options.repair else streams
+    scale = options.scale or table.scale
+    written_period = options.period and [size / scale for size in options.period]
+    repairs = Repairs(options, warnings)
+    streams = without_zeros(streams, written_period, repairs, provenance.passed_over)
     length_unit = "m" if options.scale else table.length_unit
     if table.length_unit == GEOGRAPHIC:
         streams, length_unit = projected(streams, provenance), "m"
-    streams = scaled(
-        upright(streams, options.up, table.up, provenance), options.scale or table.scale
-    )
+    streams = upright(streams, options.up, table.up, provenance, infer=options.repair)
+    streams = scaled(streams, scale)
     if options.clock == "start":
         starts = {s.recording: s.times[0] for s in sorted(streams, key=lambda s: -s.times[0])}
         streams = [replace(s, times=s.times - starts[s.recording]) for s in streams]
     streams = _by_robot(streams)
-    if 0 < len(once := [s.name for s in streams if len(s.times) == 1]) < len(streams):
-        warnings.append(f"{some(once)}: seen only once and left out; a mistyped id, or a total?")
-        streams = [stream for stream in streams if len(stream.times) > 1]
+    streams = without_strays(streams, warnings) if options.repair else streams
+    streams = streams if table.timing.counts_frames else unrounded(streams, provenance)
     if options.starts and any(np.isnan(s.poses[0, 3]) for s in streams if s.name in options.starts):
         raise InputError("--starts needs each robot's heading, and these tables have none")
     if options.starts or len({stream.recording for stream in streams}) > 1:
         streams = in_one_frame(streams, {}, {}, None, options, provenance).streams
-    streams = _identified(streams, options, warnings)
-    return _assemble(streams, inputs.arena, options, (table.timing.unit, length_unit), provenance)
-
-
-def _repaired(streams: list[Stream], options: AnalysisParams, notes: Provenance) -> list[Stream]:
-    """A bag's streams in metres with z up, one for each robot, and without their lost frames."""
-    if options.repair:
-        streams = without_zeros(streams, notes)
-        if sum(stream.captured for stream in streams) < 2:  # or else `relinked` sees to them
-            streams = [own for stream in streams for own in untangled(stream, notes.warnings)]
-    return scaled(upright(streams, options.up, "z", notes), options.scale or 1.0)
-
-
-def _identified(
-    streams: list[Stream], options: AnalysisParams, warnings: list[str]
-) -> list[Stream]:
-    """The streams that `--robot` chooses, linked anew if a tracker's ids mean nothing."""
     streams = _chosen(streams, options)
-    tracked = all(stream.captured or stream.received is None for stream in streams)
-    return relinked(streams, warnings) if options.repair and tracked else streams
+    return _assemble(streams, inputs.arena, options, (table.timing.unit, length_unit), provenance)
 
 
 def _finite(streams: list[Stream]) -> list[Stream]:
@@ -259,6 +248,5 @@ def _assemble(
     units: tuple[str, str],
     provenance: Provenance,
 ) -> Recording:
-    tracks = assemble(streams, arena, options, units, provenance)
-    sources = {stream.name: stream.source for stream in streams}
-    return Recording(tracks, arena, {name: sources[name] for name in tracks.names}, provenance)
+    tracks, sources = assemble(streams, arena, options, units, provenance)
+    return Recording(tracks, arena, sources, provenance)

@@ -49,7 +49,7 @@ def summarize(tracks: Tracks) -> dict[str, Any]:
         "phase": metrics.phase(polarization or 0.0, milling or 0.0) if defined else None,
         "mean_polarization": _mean(order["polarization"]),
         "time_to_order": metrics.time_to_order(tracks.times, order["polarization"]),
-        "mean_speed": _mean(order["speed"]),
+        "mean_speed": _time_average(order["speed"], tracks.times),
         **{name: _mean(values) for name, values in cohesion.items()},
         "opacity": _opacity(tracks, _thinned(late, _OPACITY_FRAMES)),
         "warnings": list(tracks.warnings),
@@ -131,6 +131,12 @@ def _in_blocks(
 
 def _thinned(frames: slice, most: int) -> slice:
     return slice(frames.start, frames.stop, -(-(frames.stop - frames.start) // most))
+
+
+def _time_average(speed: Floats, times: Floats) -> float | None:
+    """Distance over time. A plain mean would come out too high where stamps jitter."""
+    known, intervals = np.isfinite(speed), np.diff(times, prepend=times[0])
+    return float(np.average(speed[known], weights=intervals[known])) if known.any() else None
 
 
 def _mean(values: Floats) -> float | None:

@@ -44,9 +44,10 @@ def command(
     up: Annotated[Text, Option(help="The axis that points up: auto (default), x, y or z.")] = None,
     scale: Annotated[Number, Option(help="Metres in one unit of length, as 0.001 for mm.")] = None,
     smooth: Annotated[Number, Option(help="Smooth the paths over this time.")] = None,
-    repair: Annotated[
-        bool, Option(help="Leave out lost frames, jumps and still objects; link detections.")
-    ] = True,
+    repair: Annotated[bool, Option(help="Repair faults that no honest reading explains.")] = True,
+    force_repair: Annotated[
+        Patterns, Option(help="Make a repair that is in doubt; a warning names it.")
+    ] = None,
     heading: Annotated[Text, Option(help="auto (default), given or motion.")] = None,
     window: Annotated[Number, Option(help="Take heading from motion over this time.")] = None,
     max_gap: Annotated[Number, Option(help="Interpolate across silences up to this.")] = None,
@@ -78,6 +79,7 @@ def command(
         "scale": scale,
         "smooth": smooth,
         "repair": repair and None,
+        "force_repair": force_repair,
         "fps": fps,
         "heading": heading,
         "window": window,

@@ -7,6 +7,7 @@ import re
 import shlex
 
 import pytest
+from fixtures.recordings import WRITERS
 
 from swarm_vision import load_scenario
 
@@ -19,39 +20,39 @@ PIXELS = "--fps 10 --scale 0.01"
 
 # The command's arguments, the right figures, and a phrase of each warning.
 CASES = [
-    ("vicon-occluded-zeros.mcap", GAPPED, ["bo (5) are written as zeros", "gaps"]),
+    ("vicon-occluded-zeros", GAPPED, ["bo (5) are written as zeros", "gaps"]),
     ("qualisys-zeros-no-preamble.tsv --scale 0.001", GAPPED, ["written as zeros", "gaps"]),
-    ("vrpn-y-up.mcap", MILL, ["y was taken to point up"]),
-    ("vrpn-y-up.mcap --up y", MILL, []),
-    ("vrpn-y-up.mcap --dimensions 2", MILL, ["y was taken to point up"]),
+    ("vrpn-y-up", MILL, ["y was taken to point up"]),
+    ("vrpn-y-up --up y", MILL, []),
+    ("vrpn-y-up --dimensions 2", MILL, ["y was taken to point up"]),
     ("webots-y-up.csv", MILL, ["y was taken to point up"]),
-    ("vrpn-y-up-corridor.mcap", CORRIDOR, ["y was taken to point up"]),
+    ("vrpn-y-up-corridor", CORRIDOR, ["y was taken to point up"]),
     (f"detection-id-and-track.csv {PIXELS}", FLOCK, []),
     ("wide-with-velocities.csv", FLOCK, []),
     ("euroc-one-robot.csv", {"agents": 1, "mean_speed": 0.3}, ["only one individual"]),
     ("time-with-fps.csv --fps 10", MILL, ["--fps was not used"]),
     ("unit-time-milliseconds.csv", MILL, []),
-    ("robot-named-target.mcap", MILL, []),
-    ("mocap-body-offset.mcap", FLOCK, ["bo (+40°), cy (-40°)"]),
+    ("robot-named-target", MILL, []),
+    ("mocap-body-offset", FLOCK, ["bo (+40°), cy (-40°)"]),
     (f"per-frame-ids.csv {PIXELS}", FLOCK, ["no header", "ids are not identities"]),
-    ("same-frames-on-one-tf.mcap", MILL, ["several robots share the frame names", "common frame"]),
-    ("gz-dynamic-pose-links.mcap", MILL, ["stamps do not advance"]),
+    ("same-frames-on-one-tf", MILL, ["several robots share the frame names", "common frame"]),
+    ("gz-dynamic-pose-links", MILL, ["stamps do not advance"]),
     ("vicon-tracker.csv", MILL, []),
-    ("rigid-bodies-beside-odom.mcap", MILL, []),
+    ("rigid-bodies-beside-odom", MILL, []),
     ("headerless-wide.csv --columns frame,x,y,x,y,x,y --fps 10", MILL, []),
-    ("tf-mocap-with-props.mcap", FLOCK, ["box never moved"]),
+    ("tf-mocap-with-props", FLOCK, ["box never moved"]),
     (f"sleap-first-node-missing.csv {PIXELS}", MILL, []),
     ("motive.csv", MILL, []),
     ("qualisys-6d.tsv", MILL, []),
     ("qualisys-default-names.tsv", FLOCK, []),
-    ("mocap4r2-rigid-bodies.mcap", MILL, []),
-    ("named-pose-array.mcap", MILL, []),
-    ("model-states.mcap", MILL, []),
-    ("pose-array.mcap", MILL, []),
-    ("aruco-markers.mcap", MILL, []),
-    ("bare-pose2d.mcap", MILL, []),
-    ("apriltag-under-static-camera.mcap", MILL, []),
-    ("tf-empty-child-frames.mcap", MILL, []),
+    ("mocap4r2-rigid-bodies", MILL, []),
+    ("named-pose-array", MILL, []),
+    ("model-states", MILL, []),
+    ("pose-array", MILL, []),
+    ("aruco-markers", MILL, []),
+    ("bare-pose2d", MILL, []),
+    ("apriltag-under-static-camera", MILL, []),
+    ("tf-empty-child-frames", MILL, []),
     ("rostopic-csv", MILL, []),
     ("tum", MILL, []),
     ("tracks.xlsx", MILL, []),
@@ -65,9 +66,17 @@ CASES = [
 
 
 @pytest.fixture
-def case(cases_dir, analyze, monkeypatch):
-    monkeypatch.chdir(cases_dir / "tracks")
-    return lambda line, **how: analyze(*shlex.split(line), **how)
+def case(analyze, monkeypatch, tmp_path):
+    """Writes the recordings that a command line names, and analyses them."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, **how):
+        for word in (words := shlex.split(line)):
+            if word in WRITERS and not (tmp_path / word).exists():
+                WRITERS[word](tmp_path / word)
+        return analyze(*words, **how)
+
+    return run
 
 
 def assert_figures(summary, right):
@@ -85,7 +94,7 @@ def test_the_right_result(case, line, right, phrases):
 
 
 def test_odometry_from_start_poses_is_said_to_drift(case):
-    summary = case("yaw-scaled.mcap --starts yaw-scaled-starts.yaml")
+    summary = case("yaw-scaled --starts yaw-scaled-starts.yaml")
     assert any("drift" in warning for warning in summary["warnings"])
 
 
@@ -100,20 +109,21 @@ def test_json_is_refused_by_name(case):
     assert "is JSON" in case("one-line.json", refused=True)
 
 
-def test_a_quoted_count_is_taken(cases_dir):
-    groups = load_scenario(cases_dir / "tracks/quoted-count.yaml").robot_groups()
+def test_a_quoted_count_is_taken(tmp_path):
+    (tmp_path / "quoted.yaml").write_text('groups:\n  - robots: "5"\n    controller: lch\n')
+    groups = load_scenario(tmp_path / "quoted.yaml").robot_groups()
     assert [len(numbers) for numbers, _ in groups] == [5]
 
 
 @pytest.mark.parametrize(
     ("name", "remedy", "key", "value"),
     [
-        ("vicon-occluded-zeros.mcap", "--max-gap 1", "nearest_neighbour", 0.5),
+        ("vicon-occluded-zeros", "--max-gap 1", "nearest_neighbour", 0.5),
         ("qualisys-zeros-no-preamble.tsv", "--max-gap 1", "nearest_neighbour", 500),
-        ("vicon-occluded-zeros.mcap", "--no-repair", "warnings", "zeros"),
-        ("vrpn-y-up-corridor.mcap", "--up z", "nearest_neighbour", 0.1),
-        ("mocap-body-offset.mcap", "--heading given", "polarization", 0.844),
-        ("tf-mocap-with-props.mcap", "--robot '*'", "agents", 4),
+        ("vicon-occluded-zeros", "--no-repair", "warnings", "zeros"),
+        ("vrpn-y-up-corridor", "--up z", "nearest_neighbour", 0.1),
+        ("mocap-body-offset", "--heading given", "polarization", 0.844),
+        ("tf-mocap-with-props", "--robot '*'", "agents", 4),
         ("per-frame-ids.csv", "--no-repair", "warnings", "identities"),
         ("per-frame-ids.csv", "--columns frame,-,x,y", "polarization", 1),
         ("deeplabcut-multi.csv", "--fps 10", "duration", 5.9),
@@ -132,8 +142,8 @@ def test_the_summary_says_what_was_used_and_passed_over(case):
     told = case("detection-id-and-track.csv --fps 10")["provenance"]
     assert "track as id" in told["used"]["detection-id-and-track.csv"]
     assert (list(told["passed_over"]), told["options"]) == (["id", "size"], {"fps": 10})
-    summary = case("rigid-bodies-beside-odom.mcap")
+    summary = case("rigid-bodies-beside-odom")
     assert summary["sources"]["ada"] == "/rigid_bodies (ada)"
     assert list(summary["provenance"]["passed_over"]) == ["/ada/odom", "/bo/odom", "/cy/odom"]
-    assert case("rigid-bodies-beside-odom.mcap --topic */odom")["sources"]["ada"] == "/ada/odom"
+    assert case("rigid-bodies-beside-odom --topic */odom")["sources"]["ada"] == "/ada/odom"
     assert "y, as usual" in case("motive.csv")["provenance"]["used"]["up axis"]

@@ -6,20 +6,26 @@ import numpy as np
 
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.cleaning.align import align
-from swarm_vision.analysis.cleaning.glitches import without_jumps, without_props
+from swarm_vision.analysis.cleaning.cautions import seems_to_wrap
+from swarm_vision.analysis.cleaning.ghosts import without_props
 from swarm_vision.analysis.cleaning.headings import directions
+from swarm_vision.analysis.cleaning.identities import relinked
+from swarm_vision.analysis.cleaning.jumps import without_jumps
+from swarm_vision.analysis.cleaning.paths import spacing
+from swarm_vision.analysis.cleaning.repairs import Repairs
 from swarm_vision.analysis.cleaning.smoothing import smooth
 from swarm_vision.analysis.io.inputs import ArenaFile
 from swarm_vision.analysis.io.streams import Stream
+from swarm_vision.analysis.metrics import Period
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.analysis.provenance import Provenance
 from swarm_vision.analysis.tracks import Tracks
+from swarm_vision.arrays import Floats
 from swarm_vision.errors import InputError
 
-_STILL = 0.05  # metres, or this share of the distance between neighbours if the unit is unknown
+_STILL = 0.05  # metres, or this share of the distance between neighbours if that is less
 _LEAST_JUMP = 5.0  # times that
 _LINK_SPACINGS = 3.0
-_SPACING_FRAMES = 50
 
 
 def assemble(
@@ -28,54 +34,48 @@ def assemble(
     options: AnalysisParams,
     units: tuple[str, str],
     provenance: Provenance,
-) -> Tracks:
-    """Tracks from streams whose ``units`` are those of time and of length."""
+) -> tuple[Tracks, dict[str, str]]:
+    """Tracks from streams whose ``units`` are those of time and of length; and each's source."""
     warnings, period = provenance.warnings, options.period or arena.period
-    still, link = _STILL, metrics.CLUSTER_LINK
-    if units[1] != "m":
-        spacing = _spacing(streams, period and (*period, 0.0, 0.0)[:3])
-        still, link = _STILL * spacing, float(f"{_LINK_SPACINGS * spacing:.2g}")
-    if options.repair:
-        streams = streams if options.robot else without_props(streams, still, provenance)
-        streams = without_jumps(streams, period, _LEAST_JUMP * still, warnings)
+    repairs = Repairs(options, warnings)
+    time_unit, length_unit = units
+    if all(stream.captured or stream.received is None for stream in streams):  # a tracker's ids
+        streams = relinked(streams, period, repairs)
+    still, link = _scales(streams, period, length_unit)
+    if options.repair and not options.robot:
+        streams = without_props(streams, still, provenance)
+    streams = without_jumps(streams, period, _LEAST_JUMP * still, time_unit, repairs)
+
     dimensions = options.dimensions or _dimensions(streams, warnings)
     period = period and (*period, 0.0, 0.0)[:dimensions]
-    names = tuple(stream.name for stream in streams)
     times, position, yaw = align(streams, options, dimensions, period, warnings)
     if options.smooth:
         smooth(times, position, yaw, options.smooth, period)
     if options.heading == "given" and np.isnan(yaw).all():
         raise InputError("--heading given, but no heading was recorded; leave the option out")
-    from_table = streams[0].received is None
-    direction = directions(
-        times,
-        position,
-        yaw,
-        names,
-        options,
-        period=period,
-        still=still,
-        mounted={stream.name for stream in streams if stream.captured or from_table},
-        warnings=warnings,
-    )
-    from_yaw = options.heading != "motion" and dimensions == 2 and np.isfinite(yaw).any()
+    if options.heading == "motion" or dimensions == 3:
+        yaw[:] = np.nan
+    if not any("--period" in said for said in warnings) and seems_to_wrap(position, period):
+        warnings.append("some steps cross all the ground; if the arena wraps round, give --period")
+    direction = directions(streams, times, position, yaw, period, still, repairs)
+    from_yaw = np.isfinite(yaw).any()
     provenance.used["heading"] = "the recorded yaw" if from_yaw else "the direction of motion"
-    together = (metrics.present(position).sum(axis=1) > 1).mean()
-    if len(names) == 1:
-        more = "files as well" if from_table else "bags as well, or choose topics with --topic"
-        warnings.append(
-            "only one individual was found, so polarization is 1 by definition; "
-            f"give the other robots' {more}"
-        )
-    elif together < 0.5:
-        clocks = "start" if from_table else "received or start"
-        warnings.append(
-            f"two or more individuals are present in only {together:.0%} of the frames, and order "
-            f"is measured in those alone; if their clocks differ, give --clock {clocks}"
-        )
-    link = options.link or arena.link or link
-    cautions = tuple(dict.fromkeys(warnings))
-    return Tracks(times, position, direction, names, period, arena.radius, link, *units, cautions)
+    _check_company(position, from_table=streams[0].received is None, warnings=warnings)
+
+    names, link = tuple(stream.name for stream in streams), options.link or arena.link or link
+    said = tuple(dict.fromkeys(warnings))
+    tracks = Tracks(times, position, direction, names, period, arena.radius, link, *units, said)
+    return tracks, {stream.name: stream.source for stream in streams}
+
+
+def _scales(streams: list[Stream], period: Period, length_unit: str) -> tuple[float, float]:
+    """The distance within which an individual stands still, and that which links a cluster."""
+    apart = spacing(streams, period)
+    if length_unit == "m":
+        return _STILL * min(apart or 1.0, 1.0), metrics.CLUSTER_LINK
+    ground = max(float(np.ptp(stream.position, axis=0).max()) for stream in streams)
+    apart = apart or ground / 10 or 1e-9
+    return _STILL * apart, float(f"{_LINK_SPACINGS * apart:.2g}")
 
 
 def _dimensions(streams: list[Stream], warnings: list[str]) -> int:
@@ -91,19 +91,17 @@ def _dimensions(streams: list[Stream], warnings: list[str]) -> int:
     return 3
 
 
-def _spacing(streams: list[Stream], period: metrics.Period) -> float:
-    """The usual distance between neighbours, as a scale for data in unknown units.
-
-    For an individual alone, it is a tenth of the ground that it covers.
-    """
-    first, last = min(s.times[0] for s in streams), max(s.times[-1] for s in streams)
-    times = np.linspace(first, last, _SPACING_FRAMES)
-    position = np.full((len(times), len(streams), 3), np.nan)
-    for i, stream in enumerate(streams):
-        here = (times >= stream.times[0]) & (times <= stream.times[-1])
-        rows = np.searchsorted(stream.times, times[here])
-        position[here, i] = np.nan_to_num(stream.poses[rows, :3])
-    nearest = metrics.nearest_distances(position, period)
-    if len(nearest := nearest[nearest > 0]):
-        return float(np.median(nearest))
-    return max(float(np.ptp(s.poses[:, :2], axis=0).max()) for s in streams) / 10 or 1e-9
+def _check_company(position: Floats, *, from_table: bool, warnings: list[str]) -> None:
+    together = (metrics.present(position).sum(axis=1) > 1).mean()
+    if position.shape[1] == 1:
+        more = "files as well" if from_table else "bags as well, or choose topics with --topic"
+        warnings.append(
+            "only one individual was found, so polarization is 1 by definition; "
+            f"give the other robots' {more}"
+        )
+    elif together < 0.5:
+        clocks = "start" if from_table else "received or start"
+        warnings.append(
+            f"two or more individuals are present in only {together:.0%} of the frames, and order "
+            f"is measured in those alone; if their clocks differ, give --clock {clocks}"
+        )

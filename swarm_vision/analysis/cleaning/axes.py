@@ -18,20 +18,23 @@ _SAMPLES = 200  # of each stream, to judge its extent
 _EQUATOR, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999e-3  # WGS 84
 
 
-def upright(streams: list[Stream], up: str, usual: str, provenance: Provenance) -> list[Stream]:
+def upright(
+    streams: list[Stream], up: str, usual: str, provenance: Provenance, *, infer: bool = True
+) -> list[Stream]:
     """Streams turned so that z is up. Odometry already is, by the conventions of ROS.
 
     Args:
         streams: as recorded.
         up: the axis that is up in them, or "auto".
-        usual: the axis that is up in their format, unless they plainly lie in another plane.
+        usual: the axis that is up in their format.
         provenance: told which axis was taken, and why.
+        infer: whether to take another axis than ``usual`` if the paths plainly lie flat across it.
     """
     why = "as given"
     if up == "auto":
         other = "y" if usual == "z" else "z"
         up, why = usual, "as usual in this format"
-        if _lies_flat([s for s in streams if not is_private(s)], other, usual):
+        if infer and _lies_flat([s for s in streams if not is_private(s)], other, usual):
             up, why = other, "from the plane that the paths lie in"
             provenance.warnings.append(
                 f"{other} hardly varies while {usual} does, so {other} was taken to point up; "

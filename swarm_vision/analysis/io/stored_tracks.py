@@ -20,7 +20,7 @@ from swarm_vision.errors import InputError
 
 FILE_NAME = "tracks.npz"
 VERSION = 1
-HEEDED = {"robot", "start", "end", "link"}
+HEEDED = {"robot", "start", "end", "link", "repair"}
 """The options that apply to a simulated run, whose poses are true."""
 
 _ARRAYS = ("times", "position", "direction")

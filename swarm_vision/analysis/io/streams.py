@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from functools import cached_property
 
 import numpy as np
 
@@ -34,6 +35,8 @@ class Stream:
     """Quaternions as x, y, z, w, kept until it is known which axis is up."""
     captured: bool = False
     """Whether it comes from a system that tracks any object, be it a robot or a box."""
+    identified: bool = True
+    """False if the recording names nobody, and this is just the same row of each frame."""
 
     def take(self, rows: Ints | Bools | slice) -> Stream:
         """The same stream with only some of its samples."""
@@ -43,6 +46,11 @@ class Stream:
         return replace(self, times=times, poses=poses, received=received, orientation=orientation)
 
     @property
+    def position(self) -> Floats:
+        """(T, 3), with 0 for an unknown height."""
+        return np.nan_to_num(self.poses[:, :3])
+
+    @cached_property
     def step(self) -> float:
         """The usual time between samples; NaN if there is only one."""
         return float(np.median(np.diff(self.times))) if len(self.times) > 1 else np.nan

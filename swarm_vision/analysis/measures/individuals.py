@@ -21,7 +21,7 @@ def individual_figures(tracks: Tracks) -> dict[str, Floats]:
     intervals, own = np.diff(tracks.times), []
     for path in tracks.position.swapaxes(0, 1):
         steps = metrics.length(metrics.minimum_image(np.diff(path, axis=0), tracks.period))
-        speed = metrics.mean_of_known(steps / intervals)
+        speed = np.nansum(steps) / (intervals[np.isfinite(steps)].sum() or np.nan)
         own.append((metrics.present(path).mean(), np.nansum(steps), speed))
     present, path_length, mean_speed = np.transpose(own)
 

@@ -127,3 +127,79 @@ def test_a_stalled_robot_is_no_prop(Recorder, swarm, tmp_path):
     tracks = load_tracks(recorder.write(tmp_path / "bag"))
     assert tracks.names == tuple(f"robot_{i}" for i in range(5))
     assert pd.Series(tracks.warnings).str.contains("^table never|^robot_4 stood").all()
+
+
+@pytest.mark.parametrize("offset", [0.02, 0.1, 0.5])
+def test_two_publishers_of_each_frame_are_named(Recorder, swarm, analyze, tmp_path, offset):
+    recorder = Recorder()
+    for times, shift in ((np.arange(200) / 20, 0), (np.arange(100) / 10 + 0.071, offset)):
+        for i, poses in enumerate(swarm("aligned", times * 0.4).swapaxes(0, 1)):
+            recorder.add("/tf", times, poses + np.array([0, shift, 0]), "tf", child=f"cf{i}")
+    summary = analyze(recorder.write(tmp_path / "bag"))
+    assert summary["agents"] == 4
+    assert "two sources" in summary["warnings"][0]
+
+
+@pytest.mark.parametrize("rates", [(10, 10), (10, 10, 10, 10), (30, 7, 12)], ids=str)
+def test_robots_that_share_a_topic_are_told_apart(Recorder, swarm, analyze, tmp_path, rates):
+    recorder, random = Recorder(), np.random.default_rng(0)
+    for i, rate in enumerate(rates):
+        times = np.arange(10 * rate) / rate + 0.013 * i + random.uniform(0, 0.005, 10 * rate)
+        poses = swarm("milling", times)[:, i] + random.normal(0, 0.001, (10 * rate, 3))
+        recorder.add("/pose", times, poses, "pose", frame="map")
+    summary = analyze(bag := recorder.write(tmp_path / "bag"))
+    assert (summary["agents"], summary["mean_speed"]) == (len(rates), pytest.approx(0.5, abs=0.01))
+    assert analyze(bag, "--no-repair")["agents"] == 1
+
+
+@pytest.mark.parametrize(
+    ("count", "noise", "missing"), [(2, 0, 0), (10, 0.01, 0.05), (80, 0, 0.02)]
+)
+@pytest.mark.parametrize("period", [None, (9, 9)])
+def test_a_shuffled_crowd_is_linked(load, count, noise, missing, period):
+    random = np.random.default_rng(0)
+    start = np.column_stack(np.divmod(np.arange(count), 9)) + random.uniform(0, 0.3, (count, 2))
+    position = start + TIMES[:, None, None] * [0.4, 0.3] + random.normal(0, noise, (101, count, 2))
+    position[random.random((101, count)) < missing] = np.nan
+    position = position % 9 if period else position
+    right = summarize(load(position, period=period))
+    found = summarize(load(np.array([random.permutation(f) for f in position]), period=period))
+    for name in ("agents", "mean_speed", "mean_polarization"):
+        assert found[name] == pytest.approx(right[name], rel=0.01)
+
+
+def test_a_lasting_jump_is_left_out_only_if_the_user_says_so(swarm, load):
+    position = swarm("milling", TIMES)[..., :2]
+    position[50:, 0] += 3
+    assert "--force-repair jumps" in load(position).warnings[0]
+    assert load(position).position.tolist() == position.tolist()
+    for repair in (True, False):
+        mended = load(position, repair=repair, force_repair="jumps")
+        assert summarize(mended)["mean_speed"] == pytest.approx(0.5, abs=1e-3)
+    with pytest.raises(InputError, match="jumps"):
+        load(position, force_repair="jump")
+
+
+@pytest.mark.parametrize("fault", ["frozen yaw", "y up", "skew", "restart", "zero stamp"])
+def test_no_repair_turns_off_every_repair(Recorder, swarm, tmp_path, fault):
+    recorder, poses = Recorder(), swarm("milling", TIMES)
+    poses[..., 2] *= fault != "frozen yaw"
+    stamps = {"restart": TIMES % 6.95, "zero stamp": (TIMES + 1000) * (TIMES != 5)}.get(
+        fault, TIMES
+    )
+    for i in range(4):
+        own = stamps + 7 * (fault == "skew" and i == 0)
+        recorder.add(f"/r{i}/odom", own, poses[:, i], logged=1e9 + TIMES)
+    path, options = recorder.write(tmp_path / "bag"), {}
+    if fault == "y up":
+        np.save(path := tmp_path / "a.npy", poses[..., [0, 2, 1]] * [1, 0, 1])
+        options = {"columns": "x,y,z"}
+    default, recorded = (load_tracks(path, repair=r, **options) for r in (True, False))
+    assert summarize(default)["milling"] == pytest.approx(1, abs=0.01)
+    if fault == "frozen yaw":
+        assert not recorded.heading.any()
+    elif fault == "y up":
+        assert recorded.position.shape[2] == 3
+    else:
+        assert recorded.duration == pytest.approx(np.ptp(stamps) + 7 * (fault == "skew"))
+    assert not any("repair" in warning for warning in recorded.warnings)

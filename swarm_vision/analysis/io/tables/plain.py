@@ -51,6 +51,7 @@ def read(sheet: Sheet, options: AnalysisParams) -> Table:
         groups: dict[str, Ints] = {name: np.arange(len(sheet.cells))}
         if not name and (ids := _ids(sheet, layout, whole, options, warnings)) is not None:
             groups = _individuals(sheet, layout, ids, timing.times, options, warnings)
+            whole = replace(whole, identified=bool(layout.ids))
         own = [_stream(sheet, layout, who, whole, rows) for who, rows in groups.items()]
         if "heading" in body:
             _to_radians(own, body["heading"].unit, sheet.path, warnings)

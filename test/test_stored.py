@@ -104,8 +104,10 @@ def test_terms_that_came_after_a_run_are_off():
     old = load_scenario(STORED / "version_1/run")
     assert (old.gains().wait, old.gains().gather, old.gains().dodge) == (0, 0, 0)
     assert (old.tracker.confirm, old.tracker.furniture) == (1, False)
-    lab = load_scenario(STORED / "release_0.2.0/run").realism.flaws
-    assert (lab.wheel_lag, lab[10:]) == (0.17, Flaws()[10:])
+    run = STORED / "release_0.2.0/run"
+    lab, clean = load_scenario(run).realism.flaws._asdict(), Flaws()._asdict()
+    flawed = {name for name, value in lab.items() if value != clean[name]}
+    assert flawed == read_yaml(run / "scenario.yaml")["realism"].keys() - {"level"}
 
 
 def test_a_users_own_gains_are_read_from_the_comment(tmp_path):

@@ -44,6 +44,8 @@ class Fit:
     what `Steps` states."""
     draws: Floats
     """(K, N, D) random errors of yaw, as large and as related as the fit leaves them."""
+    slip: Floats
+    """(K, N) by how much each step departs from odometry: metres plus radians."""
     explained: Bools
     """For each sighting, whether it lies where its target is."""
 
@@ -113,7 +115,8 @@ def fit(steps: Steps, targets: Ints, poses: Floats, odometry: Floats, starts: Fl
     misfit = [rows[3 + k].miss / (rows[3 + k].noise * stated[k]) for k in range(2)]
     explained[matched] = np.hypot(*misfit) < 3.5
     yaw_draws = draws[pose_index[..., 2]]
-    return Fit(unknowns[pose_index], unknowns[error_index], used, yaw_draws, explained)
+    slip = np.pad(np.hypot(rows[0].miss, rows[1].miss) + np.abs(rows[2].miss), ((1, 0), (0, 0)))
+    return Fit(unknowns[pose_index], unknowns[error_index], used, yaw_draws, slip, explained)
 
 
 def _odometry(

@@ -14,6 +14,7 @@ from swarm_vision.analysis.estimation.belief import DISTANCE_SCALE, TURN_SCALE, 
 from swarm_vision.analysis.estimation.following import Follower
 from swarm_vision.analysis.estimation.messages import stamped
 from swarm_vision.analysis.estimation.resets import LiveOdometry
+from swarm_vision.analysis.estimation.slips import MOST_MISSED, SlipCheck
 from swarm_vision.analysis.estimation.steps import STEP, RobotLog, Step, points, to_steps
 from swarm_vision.arrays import TAU, Bools, Floats
 from swarm_vision.perception.pose import Pose
@@ -72,6 +73,7 @@ class LiveEstimator:
         self._follower: Follower | None = None
         self._time: float | None = None  # of the last step
         self._evidence: deque[Floats] = deque(maxlen=trust.SWARM_STEPS)
+        self._slips = SlipCheck(0)
         self._placed: Bools = np.zeros(0, bool)
         self._random = np.random.default_rng(0)
 
@@ -134,7 +136,7 @@ class LiveEstimator:
         if not (self._follower and self._placed.any()):
             return np.nan
         kept = np.flatnonzero(self._placed)
-        variances = self._follower.yaw_variances()[np.ix_(kept, kept)]
+        variances = self._yaw_variances(self._follower)[np.ix_(kept, kept)]
         covariance = (variances[0] + variances[:, :1] - variances) / 2  # relative to the first
         draws = self._random.multivariate_normal(np.zeros(len(kept)), covariance, 64, "ignore").T
         yaw = self._follower.mean[kept, YAW]
@@ -165,6 +167,7 @@ class LiveEstimator:
                 starts[:old] = np.where(known[:, None], self._follower.mean[:, :3], np.nan)
             self._follower, self._placed = Follower(starts), np.zeros(len(starts), bool)
             self._evidence.clear()
+            self._slips = SlipCheck(len(starts))
         return self._follower
 
     def _take_step(self, follower: Follower, time: float) -> None:
@@ -172,13 +175,18 @@ class LiveEstimator:
         steps = to_steps(logs, np.array([time - STEP, time]))
         sightings, present = steps.sightings[steps.sightings["step"] == 1], steps.present[1]
         sightings["step"] = 0
-        targets, lasting = follower.update(
-            Step(steps.motion[1], steps.variance[1], present, sightings)
-        )
+        step = Step(steps.motion[1], steps.variance[1], present, sightings)
+        targets, lasting = follower.update(step)
+        self._slips.update(step, targets, follower.mean, follower.group)
         self._evidence.append(trust.tally(sightings, targets, lasting, present[None])[0])
         evidence = np.array(self._evidence)
         doubted = trust.contradicted(evidence[-trust.OWN_STEPS :].sum(axis=0), evidence.sum(axis=0))
-        self._placed = trust.placed(follower.yaw_variances(), ~doubted, present)
+        doubted |= self._slips.missed > MOST_MISSED
+        self._placed = trust.placed(self._yaw_variances(follower), ~doubted, present)
+
+    def _yaw_variances(self, follower: Follower) -> Floats:
+        slip = self._slips.doubtful_turn() ** 2
+        return follower.yaw_variances() + (slip[:, None] + slip) * (1 - np.eye(len(slip)))
 
 
 def compile_estimator() -> None:

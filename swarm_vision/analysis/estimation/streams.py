@@ -187,7 +187,9 @@ def _describe(
         )
     if partly := [f"{n} ({1 - part:.0%})" for n, part in share.items() if 0 < part < 1 - _BRIEFLY]:
         warnings.append(
-            f"{some(partly)} cannot be placed for that much of the time, and is left out meanwhile"
+            f"{some(partly)} cannot be placed for that much of the time, and is left out "
+            "meanwhile: no sightings bear out its odometry, as when it is out of sight, or stuck "
+            "while its wheels turn"
         )
     if good.polarization_error > DOUBTFUL_ERROR:
         warnings.append(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -13,6 +13,7 @@ from swarm_vision.analysis.estimation import trust
 from swarm_vision.analysis.estimation.fit import Fit, fit
 from swarm_vision.analysis.estimation.following import Follower
 from swarm_vision.analysis.estimation.hypotheses import STRANGER
+from swarm_vision.analysis.estimation.slips import never_borne_out
 from swarm_vision.analysis.estimation.steps import (
     RobotLog,
     Steps,
@@ -95,7 +96,12 @@ def estimate(logs: Sequence[RobotLog], starts: Floats | None = None) -> Estimate
         poses, targets = _there_and_back(follower, found.calibrated(steps))
         found = _fit_from(follower, steps, targets, poses, starts)
 
-    placed = _placed(found, steps, targets, np.isfinite(starts[:, 0]))
+    hits = np.where(found.explained, targets, STRANGER)
+    group = _groups(steps.sightings["observer"], hits, np.isfinite(starts[:, 0]))
+    turn, missing = never_borne_out(steps.forward(), hits, found.poses, found.slip, group)
+    slips = np.random.default_rng(0).choice([-1.0, 1.0], found.draws.shape[1:])
+    found = replace(found, draws=found.draws + turn[..., None] * slips)
+    placed = _placed(found, steps, hits, group, missing)
     counted = placed & steps.present
     draws = _UNMODELLED * found.draws[counted.any(axis=1)]
     yaw, counted = found.poses[counted.any(axis=1), :, 2], counted[counted.any(axis=1)]
@@ -143,9 +149,7 @@ def _fit_from(
     return fit(steps, targets, poses, follower.mean[:, 3:], starts)
 
 
-def _placed(found: Fit, steps: Steps, targets: Ints, started: Bools) -> Bools:
-    hits = np.where(found.explained, targets, STRANGER)
-    group = _groups(steps.sightings["observer"], hits, started)
+def _placed(found: Fit, steps: Steps, hits: Ints, group: Ints, missing: Bools) -> Bools:
     counts = trust.tally(steps.sightings, hits, link_all(steps)[1], steps.present)
     own, swarm = (
         span * uniform_filter1d(counts, span, axis=0, mode="constant")
@@ -155,7 +159,7 @@ def _placed(found: Fit, steps: Steps, targets: Ints, started: Bools) -> Bools:
     alone = covariance.diagonal(axis1=1, axis2=2)
     variances = alone[:, None] + alone[..., None] - 2 * covariance
     variances[:, group[:, None] != group] = np.inf
-    return trust.placed(variances, ~trust.contradicted(own, swarm), steps.present)
+    return trust.placed(variances, ~trust.contradicted(own, swarm) & ~missing, steps.present)
 
 
 def _groups(observers: Ints, hits: Ints, started: Bools) -> Ints:

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict, field_validator, model_validator
 
+from swarm_vision.control.base import Controller
 from swarm_vision.control.params import (
     LayerOverrideParams,
     LayerParams,
@@ -93,15 +94,19 @@ class RobotParams(Params):
     def has_laser(self) -> bool:
         return self.sensor == "laser" or (self.sensor == "camera" and self.guard_laser)
 
+    def law(self, name: str | None = None) -> type[Controller]:
+        """The class of controller `name`, by default the chosen one."""
+        return controller_class(name or self.controller)
+
     def law_params(self, name: str | None = None) -> Any:
         """The parameters of controller `name`, by default the chosen one."""
         name = name or self.controller
         given = (self.model_extra or {}).get(name, {})
-        return validate(controller_class(name).Params, given, f"{name}.")
+        return validate(self.law(name).Params, given, f"{name}.")
 
     def gains(self) -> LayerParams:
         """The robot layer's settings, with the chosen controller's defaults filled in."""
         try:
-            return resolve_gains(controller_class(self.controller).layer, self.layer)
+            return resolve_gains(self.law().layer, self.layer)
         except InputError as error:
             raise InputError(f"in the `layer` of controller {self.controller!r}: {error}") from None

@@ -8,7 +8,6 @@ from swarm_vision.arrays import Floats
 from swarm_vision.control.base import Command, Context, RobotRandom, command_fault
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.layer import Layer
-from swarm_vision.control.registry import controller_class
 from swarm_vision.control.safety import Safety
 from swarm_vision.errors import RunError
 from swarm_vision.perception.percept import Blobs, Odometry, Percept
@@ -41,7 +40,7 @@ class Pilot:
     def reconfigure(self, config: RobotParams) -> None:
         """Take new parameters, or a new law, without losing tracks or the current speed."""
         context = Context(self.robots, config.body.radius, config.speed, self._random)
-        self.law = controller_class(config.controller)(config.law_params(), context)
+        self.law = config.law()(config.law_params(), context)
         self.config = config
         self._layer.reconfigure(config.gains())
         self._tracker.reconfigure(config.tracker)

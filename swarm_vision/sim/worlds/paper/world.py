@@ -14,7 +14,6 @@ from swarm_vision.analysis.summary import summarize
 from swarm_vision.analysis.tracks import Tracks
 from swarm_vision.arrays import Floats
 from swarm_vision.control.base import Context, Controller, RobotRandom, command_fault, mean_series
-from swarm_vision.control.registry import controller_class
 from swarm_vision.errors import InputError, RunError
 from swarm_vision.sim.result import Result, scenario_result
 from swarm_vision.sim.scenario import Scenario
@@ -48,7 +47,7 @@ class PaperWorld:
         body, radius = _body(paper)
         self._groups: list[tuple[slice, IdealEye, Controller]] = []
         for ids, config in scenario.robot_groups():
-            law, params = controller_class(config.controller), config.law_params()
+            law, params = config.law(), config.law_params()
             eye = IdealEye(
                 scenario.ideal,
                 body,

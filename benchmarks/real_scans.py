@@ -20,6 +20,7 @@ from swarm_vision.onboard.own_motion import OwnMotion
 from swarm_vision.params import parse_settings, validate
 from swarm_vision.perception.laser.scan import ScanGeometry
 from swarm_vision.perception.laser.segmenter import LaserSegmenter
+from swarm_vision.perception.laser.strays import StrayFilter
 from swarm_vision.perception.percept import Percept
 from swarm_vision.perception.tracker import Tracker
 
@@ -66,15 +67,17 @@ def read_stream(path: Path, topic: str) -> Stream:
 
 def perceive(stream: Stream, ranges: Floats, config: RobotParams) -> list[Percept]:
     """The neighbours in each scan."""
-    motion, tracker = OwnMotion(), Tracker(config.tracker, 1)
+    motion, tracker = OwnMotion(), Tracker(config.tracker, 1, RADIUS)
     segment, percepts = LaserSegmenter(config.laser, stream.geometry, RADIUS), []
+    without_strays = StrayFilter()
     for k, now in enumerate(stream.stamps):
         stamp, reading = stream.stamps[k : k + 1], stream.odometry[k : k + 1]
         motion.report(reading, now)
         own = motion.advance(
             stamp, stamp, Command(reading[:, 2].copy(), reading[:, 3].copy()), now, stream.sweep
         )
-        percepts.append(tracker.update(segment(ranges[k : k + 1], None, own.swept), stamp, own))
+        scan = without_strays(ranges[k : k + 1], stream.geometry, config.laser, stamp, own.yaw)
+        percepts.append(tracker.update(segment(scan, None, own.swept), stamp, own))
     return percepts
 
 

@@ -35,7 +35,7 @@ def command(
     from swarm_vision.cli.terminal import Bars, print_warnings, printable
     from swarm_vision.folders import claim_folder
     from swarm_vision.onboard.params import OnboardParams
-    from swarm_vision.params import parse_settings
+    from swarm_vision.params import flatten, parse_settings
     from swarm_vision.replay.run import replay, write_replay
     from swarm_vision.sim.scenario import load_scenario
 
@@ -49,6 +49,13 @@ def command(
     changes = parse_settings(settings or ()) | ({"controller": controller} if controller else {})
     node_keys = {key: changes.pop(key) for key in changes.keys() & OnboardParams.model_fields}
     scenario = load_scenario(config, changes)
+    if scenario.groups:  # the command line wins over the robot's group too
+        asked = flatten(changes).keys() - {"robots"}
+        groups = [
+            {key: value for key, value in flatten(group).items() if key not in asked}
+            for group in scenario.groups
+        ]
+        scenario = load_scenario(config, changes, groups=groups)
     if out is not None and out.expanduser().exists():
         claim_folder(out)  # a folder that is taken is refused before the work, not after it
 

@@ -32,7 +32,7 @@ class Pilot:
         """All that the sensor found in the last scan or image."""
         self.percept: Percept | None = None
         """The neighbours in the last scan or image: what the law was given."""
-        self._tracker = Tracker(config.tracker, self.robots)
+        self._tracker = Tracker(config.tracker, self.robots, config.body.radius)
         self._layer = Layer(config.gains(), self.robots, config.body.radius)
         self._safety = Safety(config.safety, config.body, config.speed, self.robots)
         self.reconfigure(config)

@@ -1,4 +1,4 @@
-"""Where the sensors sit on the robot, by the static transforms of tf."""
+"""Where the sensors sit on the robot, by the transforms of tf."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -37,6 +37,7 @@ def mount_sensors(given: NodeParams, tree: FrameTree, frames: Mapping[str, str])
         if pose is None:
             continue
         params = getattr(given, group)
+        topic = "tf" if tree.unfixed(frame, given.base_frame) else "tf_static"
         values: dict[str, Any] = {"x": float(pose[0, 3]), "y": float(pose[1, 3])}
         tilt = 0.0
         if group == "laser":
@@ -45,7 +46,7 @@ def mount_sensors(given: NodeParams, tree: FrameTree, frames: Mapping[str, str])
         distance = hypot(values["x"], values["y"])
         if tilt > TOO_TILTED or distance > _REACH[group]:
             problem = (
-                f"tf_static puts the {group} {distance:.2f} m from the centre, tilted {tilt:.0f}°"
+                f"{topic} puts the {group} {distance:.2f} m from the centre, tilted {tilt:.0f}°"
             )
             if params.model_fields_set & values.keys():
                 mounted.warnings.append(f"{problem}; {group}.* is used")
@@ -53,12 +54,12 @@ def mount_sensors(given: NodeParams, tree: FrameTree, frames: Mapping[str, str])
                 mounted.fault = f"{problem}; correct that, or give the mount in {group}.*"
             continue
         if tilt > TILTED:
-            mounted.warnings.append(f"tf_static tilts the {group} by {tilt:.0f}°; level it")
+            mounted.warnings.append(f"{topic} tilts the {group} by {tilt:.0f}°; level it")
         for key, value in values.items():
             own = getattr(params, key)
             if key in params.model_fields_set and _differ(key, own, value):
                 mounted.warnings.append(
-                    f"{group}.{key} is set to {_shown(own)}, which is used, but tf_static says "
+                    f"{group}.{key} is set to {_shown(own)}, which is used, but {topic} says "
                     f"{_shown(value)}"
                 )
         set_defaults(mounted.settings, {group: values})

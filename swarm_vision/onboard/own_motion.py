@@ -3,17 +3,20 @@
 Odometry is kept as a short history of yaws, so that a scan's first and last beam each get the yaw
 of their own time. The commands stand in where it has stopped or frozen. The direct simulator runs
 this for a batch of robots, and the robot node for one.
+
+Odometry that shows no motion at all may have frozen, or the wheels may have stalled. It is believed
+unless the things in view have turned as the commands say.
 """
 
 from typing import Any
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats
+from swarm_vision.arrays import TAU, Bools, Floats, wrap
 from swarm_vision.compiled import compiled, record_type, subroutine
 from swarm_vision.control.base import Command
 from swarm_vision.perception.angles import wrapped
-from swarm_vision.perception.percept import Odometry
+from swarm_vision.perception.percept import Blobs, Odometry
 
 MAX_AGE = 0.3
 """Seconds for which one odometry message is carried forward."""
@@ -24,6 +27,8 @@ FROZEN_ANGLE = 0.2
 _HISTORY = 32  # messages
 _OTHER_CLOCK = 0.5  # seconds between a scan's stamp and odometry's, beyond their arrivals
 _COARSE = 0.03  # radians that a healthy yaw may miss; a Create reports whole degrees
+_AT_REST = 0.02  # m/s that odometry may read at rest: four times the simulated noise
+_UNMATCHED = 0.1  # radians from its expected bearing at which a blob is another one
 _YAW_STEPS = 2.0**22  # to a turn; in them, a yaw is not changed by going through a quaternion
 
 _STATE = record_type(
@@ -34,6 +39,7 @@ _STATE = record_type(
         "yaw",  # ...the yaw that it was given...
         "measured",  # ...and what the history said of it
         "assumed",  # the rotation added since the reported yaw last changed
+        "withheld",  # the commanded rotation of the last scan that odometry at rest denied
         *("command", "command_before", "command_earlier"),  # turn rates
     ),
     ints=("messages",),  # that have come so far
@@ -53,6 +59,7 @@ class OwnMotion:
         self._states = np.zeros(robots, _STATE)
         self._states["arrival"], self._states["time"] = -np.inf, np.nan
         self._history = np.zeros((robots, _HISTORY, 2))  # rings of time and continuous yaw
+        self._last_blobs: Blobs | None = None
 
     def report(self, readings: Floats, now: float) -> None:
         """Take an odometry message of each robot.
@@ -75,7 +82,7 @@ class OwnMotion:
             now: Seconds on the clock of `report`.
             sweep: Seconds from a scan's first beam to its last.
         """
-        motion = _advance(
+        motion, doubtful = _advance(
             self._states,
             self._history,
             stamp,
@@ -85,7 +92,21 @@ class OwnMotion:
             float(now),
             float(sweep),
         )
-        return Odometry(motion[0], motion[1], motion[2])
+        return Odometry(motion[0], motion[1], motion[2], doubtful)
+
+    def check_by_sight(self, odometry: Odometry, blobs: Blobs) -> None:
+        """Add to `odometry`, from `advance`, any turn that it denies but the `blobs` show."""
+        before, self._last_blobs = self._last_blobs, blobs
+        if before is None or odometry.doubtful is None:
+            return
+        for row in odometry.doubtful.nonzero()[0]:
+            state = self._states[row]
+            old, new = (seen.completed()[0][seen.owner == row] for seen in (before, blobs))
+            # By half, so that noise and the neighbours' own motion do not pass for a small turn.
+            if _mismatch(old - state.withheld, new) < _mismatch(old, new) / 2:
+                state.yaw += state.withheld
+                state.assumed += state.withheld
+                odometry.yaw[row] = state.yaw
 
     def warning(self, now: float) -> str | None:
         """What is amiss with the first robot's odometry. A robot need not have any."""
@@ -96,6 +117,13 @@ class OwnMotion:
             source = "its turn rate" if state["turn"] else "the commands"
             return f"odometry's yaw is frozen: own rotation is taken from {source}"
         return None
+
+
+def _mismatch(expected: Floats, seen: Floats) -> float:
+    """The median angle from each `expected` bearing to the nearest that was `seen`."""
+    if not (len(expected) and len(seen)):
+        return _UNMATCHED
+    return float(np.median(np.abs(wrap(expected[:, None] - seen)).min(axis=1, initial=_UNMATCHED)))
 
 
 @compiled
@@ -139,9 +167,9 @@ def _advance(
     turn: Floats,
     now: float,
     sweep: float,
-) -> Floats:
-    """Rows of yaw, speed and the rotation during the sweep."""
-    motion = np.empty((3, len(states)))
+) -> tuple[Floats, Bools]:
+    """Rows of yaw, speed and the rotation during the sweep; and which are doubtful."""
+    motion, doubtful = np.empty((3, len(states))), np.zeros(len(states), np.bool_)
     for row in range(len(states)):
         state = states[row]
         step = time[row] - state.time if np.isfinite(state.time) else 0.0
@@ -168,6 +196,9 @@ def _advance(
         measured = _yaw_at(history, row, state.messages, age, rate)
         swept = measured - _yaw_at(history, row, state.messages, age - sweep, rate)
         frozen = abs(state.assumed) > _COARSE
+        at_rest = abs(state.speed) < _AT_REST and not (state.turn or state.changed)
+        doubtful[row] = state.has_moved and at_rest and (speed[row] >= _AT_REST or turn[row] != 0)
+        state.withheld = 0.0
         if not state.followed:
             state.yaw += state.turn * step
             state.assumed = 0.0
@@ -176,9 +207,13 @@ def _advance(
             state.assumed = 0.0
         elif state.has_moved and (state.renewed or frozen):
             guess = state.turn if state.turn else turn[row] if frozen else _surely(state)
-            state.yaw += guess * step + (0.0 if frozen else measured - state.measured)
-            state.assumed += guess * step
-            swept = guess * sweep
+            if at_rest:  # until `check_by_sight` bears the guess out
+                state.withheld = guess * step
+            added = 0.0 if at_rest else guess * step
+            state.yaw += added + (0.0 if frozen else measured - state.measured)
+            state.assumed += added
+            if abs(state.assumed) > _COARSE:
+                swept = guess * sweep
         else:
             state.yaw += measured - state.measured
         state.measured, state.followed = measured, True
@@ -186,7 +221,7 @@ def _advance(
         stuck = abs(state.assumed) > _COARSE and not (state.speed or state.turn)
         motion[0, row], motion[2, row] = state.yaw, swept
         motion[1, row] = speed[row] if stuck else state.speed
-    return motion
+    return motion, doubtful
 
 
 @subroutine

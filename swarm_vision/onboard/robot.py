@@ -57,6 +57,7 @@ class Onboard:
         """In a replay, where `command` moves nothing: the speed and turn rate that did."""
         self._tree, self._frames = FrameTree(name), dict[str, str]()
         self._odometry, self._odometry_arrival = Pose(0.0, 0.0, 0.0, 0.0), -inf
+        self._own_motion = Odometry(np.zeros(1), np.zeros(1))  # at the last frame that steers
         self._guard: Blobs | None = None
         self._interrupted = self._reset_due = False  # since the pilot last saw a frame
 
@@ -81,16 +82,21 @@ class Onboard:
         if slot == 0:
             told = Command(np.array([speed], float), np.array([turn], float))
             times = np.array([stamp], float), np.array([stream.time])
-            odometry = self.motion.advance(*times, told, now, sweep_of(message))
+            odometry = self._own_motion = self.motion.advance(*times, told, now, sweep_of(message))
         try:
             if frame != self._frames.get(sense.group):
                 self._frames[sense.group] = frame
                 self._mount(self._given)
-            swept = odometry.swept if odometry else None
-            observation = sense.read(message, FrameMotion(seconds, abs(speed), fastest, swept))
+            moved = FrameMotion(
+                seconds, abs(speed), fastest, stream.time, self._own_motion, steers=slot == 0
+            )
+            observation = sense.read(message, moved)
         except Exception as error:  # whatever a driver sends, we must live to stop the robot
             self.take_unreadable(slot, error, now)
             return None
+        if odometry:
+            self.motion.check_by_sight(odometry, observation.blobs)
+        self.notes[sense.noun] = observation.warning
         good = stream.admit(observation, now, moving=bool(speed or turn))
         self.check(now)
         if odometry and (good or self.halt):
@@ -112,10 +118,18 @@ class Onboard:
         if self.interlock.armed and self.recorded_motion is None:
             self.base.report(odometry, self.command)
 
-    def take_transforms(self, message: Any, *, own: bool) -> None:
-        """Take a TFMessage from /tf_static, or from the one in the robot's `own` namespace."""
-        self._tree.add(message, own=own)
-        self._mount(self._given)
+    def take_transforms(self, message: Any, *, own: bool, static: bool = True) -> None:
+        """Take a TFMessage from /tf_static or /tf, or from those in the robot's `own` namespace."""
+        self._tree.add(message, own=own, static=static)
+        if self._frames:
+            self._mount(self._given)
+
+    def unfixed_frames(self) -> list[str] | None:
+        """The frames whose links on /tf bear on a mount; None until a sensor has named its own."""
+        if not self._frames:
+            return None
+        base = self._given.base_frame
+        return [link for frame in self._frames.values() for link in self._tree.unfixed(frame, base)]
 
     def reconfigure(self, settings: NodeParams) -> None:
         """Take new parameters, or raise and change nothing."""

@@ -37,7 +37,8 @@ PROOF = 1.0
 
 _SECTOR = record_type(
     floats=(
-        "nearest",  # metres to the nearest echo...
+        "direction",  # of the nearest echo, in radians
+        "nearest",  # metres to that echo...
         "before",  # ...and to that of the last scan
         "latest",  # ...and to the latest that there was
         "quiet",  # metres driven since then
@@ -140,7 +141,8 @@ def _sort_beams(
         else:
             sector.kinds |= ECHO
             sector.echoes += 1
-            sector.nearest = min(sector.nearest, distance)
+            if distance < sector.nearest:
+                sector.nearest, sector.direction = distance, angle
     for k in range(count):
         sector = sectors[k]
         sector.kind = UNSEEN

@@ -5,16 +5,30 @@ A LaserScan comes as a `Scan`. Clouds and images come as rclpy or a bag's reader
 
 from typing import Any, NamedTuple, Protocol
 
-from swarm_vision.arrays import Floats
+import numpy as np
+
 from swarm_vision.onboard.params import NodeParams
 from swarm_vision.onboard.sight import LaserSight
 from swarm_vision.onboard.stream import Observation, Visibility
 from swarm_vision.perception.laser.cloud import CloudSlicer
+from swarm_vision.perception.laser.params import LaserParams
 from swarm_vision.perception.laser.scan import Scan
 from swarm_vision.perception.laser.segmenter import LaserSegmenter
+from swarm_vision.perception.laser.strays import StrayFilter
+from swarm_vision.perception.percept import Odometry
 
 LONGEST_SWEEP = 0.5
 """Seconds. A longer one comes from a `time_increment` that is wrong."""
+
+MANY_STRAYS = 0.005
+"""The share of beams with near false returns from which some slip through, and slow the robot."""
+
+_FEW_STRAYS = 2.0  # in a scan; so many may be real legs that fall between a coarse laser's beams
+_STRAYS_TIME = 2.0  # seconds over which they are averaged
+_STRAYS = (
+    "the laser gives many false returns, which may slow or stop the robot; "
+    "shade it from the sun and from other lasers"
+)
 
 
 class FrameMotion(NamedTuple):
@@ -26,8 +40,12 @@ class FrameMotion(NamedTuple):
     """m/s, at most."""
     turn: float
     """rad/s either way, at most."""
-    swept: Floats | None
-    """(1,) radians from the first beam to the last, if the scan is to be straightened."""
+    time: float
+    """The frame's, in seconds on a clock that never jumps."""
+    odometry: Odometry
+    """As measured at the latest frame that steers."""
+    steers: bool
+    """Whether that is this frame."""
 
 
 class Sense(Protocol):
@@ -58,13 +76,22 @@ def sweep_of(message: Any) -> float:
     return sweep if sweep <= LONGEST_SWEEP else 0.0
 
 
+def seen_at(stamp: float, sweep: float, laser: LaserParams) -> float:
+    """The time for which a frame's bearings hold: that of a straightened scan's last beam.
+
+    `stamp` and `sweep` are the frame's. A stamp of zero, which means none, stays so.
+    """
+    return stamp + sweep if stamp and laser.sweep != "instant" else stamp
+
+
 class LaserSense:
     """Scans, whose layout may change from one to the next."""
 
     noun, group = "scan", "laser"
 
     def __init__(self, settings: NodeParams) -> None:
-        self._sight = LaserSight(settings)
+        self._sight, self._strays = LaserSight(settings), StrayFilter()
+        self._mean_strays = self._yaw = 0.0
         self.configure(settings)
 
     def configure(self, settings: NodeParams) -> None:
@@ -79,10 +106,23 @@ class LaserSense:
         if self._segmenter is None or self._segmenter.geometry != scan.geometry:
             settings = self._settings
             self._segmenter = LaserSegmenter(settings.laser, scan.geometry, settings.body.radius)
+        own, filtered = motion.odometry, self._without_strays(scan, motion)
         levels = None if scan.intensities is None else scan.intensities[None]
-        blobs = self._segmenter(scan.ranges[None], levels, motion.swept)
-        view, flaw = self._sight.judge(scan, blobs, motion.seconds, motion.speed, motion.turn)
-        return Observation(blobs, view, scan.ranges.tobytes(), flaw, scan)
+        blobs = self._segmenter(filtered.ranges[None], levels, own.swept if motion.steers else None)
+        view, flaw = self._sight.judge(filtered, blobs, motion.seconds, motion.speed, motion.turn)
+        turned, self._yaw = float(own.yaw[0]) - self._yaw, float(own.yaw[0])
+        self._sight.remember_walls(blobs, float(own.speed[0]) * motion.seconds, turned)
+        many = self._mean_strays > max(MANY_STRAYS * scan.geometry.beams, _FEW_STRAYS)
+        return Observation(
+            blobs, view, scan.ranges.tobytes(), flaw, scan, warning=_STRAYS if many else None
+        )
+
+    def _without_strays(self, scan: Scan, motion: FrameMotion) -> Scan:
+        time, yaw = np.array([motion.time]), motion.odometry.yaw if motion.steers else None
+        ranges = self._strays(scan.ranges[None], scan.geometry, self._settings.laser, time, yaw)
+        gain = min(motion.seconds / _STRAYS_TIME, 1)
+        self._mean_strays += gain * (self._strays.strays[0] - self._mean_strays)
+        return scan._replace(ranges=ranges[0])
 
 
 class CloudSense(LaserSense):

@@ -2,7 +2,8 @@
 
 Lasers report open space as +Inf, NaN, zero or an error code, and many report a covered window in
 just the same way. So a sector with no echo is open unless there is evidence against it: things in
-it have vanished, or near walls break off at it. It is then in doubt until it has an echo again.
+it have vanished, near walls break off at it, or a wall that was seen there gives no echo. It is
+then in doubt until it has an echo again.
 """
 
 from math import pi, radians, remainder, tau
@@ -13,6 +14,7 @@ from swarm_vision.onboard.interlock import Halt
 from swarm_vision.onboard.params import NodeParams
 from swarm_vision.onboard.sectors import BLOCKED, DOUBTED, ECHO, FAR, NAN, new_sectors, survey
 from swarm_vision.onboard.stream import Visibility
+from swarm_vision.onboard.wall_memory import Stride, WallMemory
 from swarm_vision.perception.laser.scan import Scan, ScanGeometry
 from swarm_vision.perception.percept import Blobs
 
@@ -36,6 +38,7 @@ class LaserSight:
     def __init__(self, settings: NodeParams) -> None:
         self.settings = settings
         self._sectors = new_sectors(SECTORS)
+        self._walls = WallMemory()
         self._sends_inf = self._vanished = False
 
     def judge(
@@ -66,6 +69,15 @@ class LaserSight:
             self._sends_inf = bool((scan.ranges == np.inf).any())
         flaw = self._flaw(hidden, geometry, covered=blocked > 0.75 * geometry.beams)
         return self._view(kinds, echoes), flaw if _looks_ahead(geometry, first, step) else _AVERTED
+
+    def remember_walls(self, blobs: Blobs, driven: float, turned: float) -> None:
+        """Check the scan that was last judged against the walls seen earlier, and note its own.
+
+        `driven` (m) and `turned` (rad) are the robot's motion since the scan before it.
+        """
+        laser, error = self.settings.laser, self.settings.tracker.odometry_error
+        stride = Stride(driven - laser.y * turned, laser.x * turned, turned, error)
+        self._walls.update(self._sectors, blobs, stride)
 
     def _view(self, kinds: int, echoes: int) -> Visibility:
         if echoes >= _FEW_BEAMS:

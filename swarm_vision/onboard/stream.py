@@ -54,6 +54,8 @@ class Observation:
     """Why it does not show the way ahead."""
     scan: Scan | None = None
     image: Any = None
+    warning: str | None = None
+    """What is amiss with the sensor, though the robot may drive by it."""
 
 
 def timeout_for(period: float, least: float) -> float:

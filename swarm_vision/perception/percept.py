@@ -136,3 +136,6 @@ class Odometry:
     """(N,) m/s."""
     swept: Floats | None = None
     """(N,) radians turned from a scan's first beam to its last."""
+    doubtful: Bools | None = None
+    """(N,) whether odometry shows rest while the robot is told to move: it may have stalled, or
+    its odometry may have frozen."""

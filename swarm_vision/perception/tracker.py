@@ -11,6 +11,7 @@ import numpy as np
 
 from swarm_vision.arrays import Bools, Floats, Ints
 from swarm_vision.compiled import as_record, compiled, record_type, subroutine
+from swarm_vision.hardware import MODELS
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.params import TrackerParams
 from swarm_vision.perception.percept import Blobs, Odometry, Percept
@@ -19,6 +20,7 @@ from swarm_vision.perception.tracks import (
     Track,
     carry,
     claim,
+    drop_anchor,
     expect_flow,
     judge_motion,
     measure_flow,
@@ -35,10 +37,12 @@ _OBSERVER = record_type(
 
 
 class Tracker:
-    """The tracks of a batch of `robots`."""
+    """The tracks of a batch of `robots`. Their `radius` is in metres."""
 
-    def __init__(self, params: TrackerParams, robots: int) -> None:
-        self.robots = robots
+    def __init__(
+        self, params: TrackerParams, robots: int, radius: float = MODELS["create1"].radius
+    ) -> None:
+        self.robots, self._radius = robots, float(radius)
         self._observers = np.zeros(robots, _OBSERVER)
         self._tracks = np.zeros(0, TRACK)
         self.still: Bools = np.zeros(0, bool)
@@ -58,6 +62,7 @@ class Tracker:
             stamp,
             odometry.yaw,
             odometry.speed,
+            np.zeros(self.robots, bool) if odometry.doubtful is None else odometry.doubtful,
             blobs.owner,
             blobs.bearing,
             blobs.width,
@@ -67,6 +72,7 @@ class Tracker:
             np.full(count, np.inf) if blobs.evidence is None else blobs.evidence,
             blobs.hidden is not None,
             blobs.evidence is not None,
+            self._radius,
             self._params,
         )
         return self._percept(*listed)
@@ -106,6 +112,7 @@ def _update(
     stamp: Floats,
     yaw: Floats,
     speed: Floats,
+    doubtful: Bools,
     owner: Ints,
     bearing: Floats,
     width: Floats,
@@ -115,6 +122,7 @@ def _update(
     evidence: Floats,
     outlined: bool,
     by_shape: bool,
+    radius: float,
     params: TrackerParams,
 ) -> tuple[Any, Floats, Floats, Bools, tuple[Ints, Floats, Bools]]:
     """The new tracks, sorted by owner; each robot's time step and turn rate; which blobs are
@@ -139,7 +147,7 @@ def _update(
         turned = wrapped(yaw[row] - observer.yaw) if observer.scans else 0.0
         if dt > params.max_gap:
             own = own[:0]
-        _carry_all(own, observer, dt, speed[row], turned, params)
+        _carry_all(own, observer, dt, speed[row], turned, radius, params)
 
         # A range from apparent size is far less certain than a laser's.
         gate, range_error = 0.1 + params.max_speed * dt, 0.15 if by_shape else 0.5
@@ -156,13 +164,15 @@ def _update(
             else:
                 kept[count] = blank[0]
                 track.owner, track.label = row, observer.labels
-                track.anchor_x, track.anchor_y = x[blob], y[blob]
+                drop_anchor(track, x[blob], y[blob])
                 track.confirmed = observer.scans == 0  # there was no earlier scan to show it
                 observer.labels += 1
             track.x, track.y, track.range = x[blob], y[blob], distance[blob]
             track.bearing, track.whole_bearing = bearing[blob], bearing[blob] + hidden[blob] / 2
             track.width, track.whole_width = width[blob], width[blob] + abs(hidden[blob])
             track.hidden, track.partial = hidden[blob], partial[blob]
+            if doubtful[row]:  # what seems to be its motion may be ours
+                drop_anchor(track, x[blob], y[blob])
             _weigh(track, evidence[blob], params)
             still[blob] = track.age >= 2 * params.confirm and not _moves(track, params)
             count += 1
@@ -178,7 +188,13 @@ def _update(
 
 @subroutine
 def _carry_all(
-    own: Any, observer: Any, dt: float, speed: float, turned: float, params: TrackerParams
+    own: Any,
+    observer: Any,
+    dt: float,
+    speed: float,
+    turned: float,
+    radius: float,
+    params: TrackerParams,
 ) -> None:
     cos, sin = math.cos(turned), math.sin(turned)
     # How our velocity has changed, from the middle of the last step to the middle of this one.
@@ -189,11 +205,11 @@ def _carry_all(
     for number in range(len(own)):
         track = own[number]
         carry(track, dt, speed * dt, turned, cos, sin)
-        if track.age:
-            expect_flow(track, faster, veered)
         if params.derotate:
             track.bearing -= turned
             track.whole_bearing -= turned
+        if track.age:
+            expect_flow(track, faster, veered, radius)
 
 
 @subroutine
@@ -242,14 +258,15 @@ def _listed(tracks: Any, neighbours: Any, params: TrackerParams) -> tuple[Ints, 
         track = tracks[chosen[blob]]
         bearing, distance = track.bearing, track.range
         if track.unseen:
-            bearing, distance = math.atan2(track.y, track.x), math.hypot(track.x, track.y)
+            bearing = wrapped(bearing + track.bearing_rate * track.unseen)
+            distance = math.hypot(track.x, track.y)
         counts[0, blob], counts[1, blob] = track.owner, track.label
         flags[0, blob], flags[1, blob] = track.partial, track.age > 0
         numbers[0, blob], numbers[1, blob] = bearing, track.width
         numbers[2, blob], numbers[3, blob] = distance, track.hidden
         numbers[4, blob], numbers[5, blob] = track.bearing_rate, track.width_rate
         numbers[6, blob], numbers[7, blob] = track.whole_bearing_rate, track.whole_width_rate
-        if track.hidden or not distance:
+        if track.hidden or track.unseen or not distance:
             numbers[8, blob], numbers[9, blob] = math.cos(bearing), math.sin(bearing)
         else:
             numbers[8, blob], numbers[9, blob] = track.x / distance, track.y / distance

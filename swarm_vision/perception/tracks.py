@@ -61,15 +61,17 @@ def carry(track: Track, dt: float, forward: float, turned: float, cos: float, si
 
 
 @subroutine
-def expect_flow(track: Track, own_x: float, own_y: float) -> None:
+def expect_flow(track: Track, own_x: float, own_y: float, radius: float) -> None:
     """Add the flow that follows from a change of our own velocity by (`own_x`, `own_y`).
 
     Then smoothing delays only the neighbour's part of the flow. A law that saw the effect of its
-    own turns late would weave.
+    own turns late would weave. Flow comes from angles alone: the neighbour's distance is that at
+    which a robot of `radius` metres subtends its outline.
     """
-    per_square = 1 / max(track.x**2 + track.y**2, 1e-9)
-    sideways = (track.y * own_x - track.x * own_y) * per_square
-    looming = (track.x * own_x + track.y * own_y) * per_square
+    nearness = math.sin(track.whole_width / 2) / radius  # 1 / distance
+    cos, sin = math.cos(track.whole_bearing), math.sin(track.whole_bearing)
+    sideways = (sin * own_x - cos * own_y) * nearness
+    looming = (cos * own_x + sin * own_y) * nearness
     track.bearing_rate += sideways
     track.whole_bearing_rate += sideways
     track.rough_bearing_rate += sideways
@@ -131,6 +133,13 @@ def measure_flow(
     gain = max(1 / (track.age + 1), elapsed / (elapsed + _VELOCITY_TIME))
     track.velocity_x += gain * (x - track.x) / elapsed
     track.velocity_y += gain * (y - track.y) / elapsed
+
+
+@subroutine
+def drop_anchor(track: Track, x: float, y: float) -> None:
+    """Judge a track's motion from (x, y) on."""
+    track.anchor_x, track.anchor_y = x, y
+    track.own_path = track.own_turn = track.own_stir = 0.0
 
 
 @subroutine

@@ -13,13 +13,20 @@ import numpy as np
 from swarm_vision.analysis.io.bag import Bag, Topic, seconds
 from swarm_vision.control.config import RobotParams
 from swarm_vision.errors import InputError, RunError
-from swarm_vision.onboard.params import NodeParams, given_values, robot_parameters
+from swarm_vision.onboard.params import (
+    NodeParams,
+    OnboardParams,
+    given_values,
+    robot_index,
+    robot_parameters,
+)
 from swarm_vision.onboard.robot import STILL, Onboard
 from swarm_vision.onboard.stream import Observation, Visibility
-from swarm_vision.params import validate
+from swarm_vision.params import flatten, validate
 from swarm_vision.replay import source
 from swarm_vision.replay.log import BLOB_COLUMNS, SCAN_COLUMNS, Replay, ReplayLog
 from swarm_vision.replay.source import CLOUDS, IMAGES, SCANS
+from swarm_vision.sim.scenario import Scenario
 
 FORMAT_VERSION = 1
 
@@ -36,7 +43,8 @@ def replay(
     """What an armed robot with `config` would have seen and commanded, on one topic of a bag.
 
     `topic` and `odom` name the sensor and the odometry. `progress` is told the fraction done.
-    `node_keys` are parameters of the robot node, such as `nan_is_open`.
+    `node_keys` are parameters of the robot node, such as `nan_is_open`. If `config` is a scenario
+    with groups, the robot that the topic names has its own group's settings.
     """
     config = config or RobotParams()
     warnings: list[str] = []
@@ -45,10 +53,14 @@ def replay(
         kinds = IMAGES + SCANS if config.sensor == "camera" else SCANS + IMAGES
         sensor = source.choose_topic(bag, topic, kinds + CLOUDS, warnings)
         motion = source.read_motion(bag, sensor.name, odom, warnings)
-        settings = _settings(config, sensor, "/clock" in bag.topics, node_keys or {})
-        onboard = Onboard(settings, sensor.name.strip("/").rpartition("/")[0].partition("/")[0])
-        for message, own in source.static_transforms(bag, sensor.name):
-            onboard.take_transforms(message, own=own)
+        name, keys = sensor.name.strip("/").rpartition("/")[0].partition("/")[0], node_keys or {}
+        if isinstance(config, Scenario) and config.groups:
+            index = robot_index(validate(OnboardParams, {"index": keys.get("index", -1)}), name)
+            keys = {**_keys_of_its_group(config, index, warnings), **keys}
+        onboard = Onboard(_settings(config, sensor, "/clock" in bag.topics, keys), name)
+        for leaf in ("tf_static", "tf"):
+            for message, own in source.transforms(bag, sensor.name, leaf):
+                onboard.take_transforms(message, own=own, static=leaf == "tf_static")
         log = ReplayLog(sensor.count)
         for read, (time, seen) in enumerate(_feed(onboard, bag, sensor, motion, troubles), 1):
             log.add(time, seen, onboard)
@@ -58,11 +70,24 @@ def replay(
             complaint = onboard.streams[0].complaint
             cause = complaint.reason if complaint else "none could be decoded"
             raise InputError(f"no message on {sensor.name} can be replayed: {cause}")
-        warnings += [*bag.warnings, *filter(None, onboard.notes.values())]
+        warnings += [*bag.warnings, *filter(None, [onboard.notes.get("mount")])]
     warnings += [
         f"{n:,} of {sensor.count:,} messages {what}" for what, n in troubles.most_common(8)
     ]
     return _finish(log, onboard.settings, sensor.name, warnings)
+
+
+def _keys_of_its_group(scenario: Scenario, index: int, warnings: list[str]) -> dict[str, Any]:
+    """The settings in which robot number `index` differs from the scenario's common ones."""
+    if index >= scenario.robots:
+        warnings.append(
+            "the topic names none of the scenario's robots, so no group's settings are used; "
+            "choose a robot with --set index=N"
+        )
+        return {}
+    common = flatten(scenario.model_dump(mode="json"))
+    own = given_values(scenario.robot_configs()[index])
+    return {key: value for key, value in own.items() if value != common.get(key)}
 
 
 def _settings(
@@ -115,6 +140,8 @@ def _feed(
             raise RunError(f"controller {onboard.settings.controller!r} failed: {onboard.error}")
         if trouble := _trouble(onboard, observation, stamped=bool(stamp) or by_stamps):
             troubles[trouble] += 1
+        if observation and observation.warning:
+            troubles[f"came with a warning: {observation.warning}"] += 1
         if observation:
             seen, seen_at, time = observation, now, stream.time
             start = time if start is None else start

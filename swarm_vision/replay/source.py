@@ -101,12 +101,12 @@ def read_motion(bag: Bag, sensor: str, name: str | None, warnings: list[str]) ->
     return RecordedMotion(table[:, 0].tolist(), poses, is_odometry)
 
 
-def static_transforms(bag: Bag, sensor: str) -> Iterator[tuple[Any, bool]]:
-    """The messages of /tf_static and of those in the sensor's namespaces, and if they are these."""
+def transforms(bag: Bag, sensor: str, leaf: str) -> Iterator[tuple[Any, bool]]:
+    """The messages of /`leaf` and of those in the sensor's namespaces, and if they are these."""
     names = {name.strip("/"): name for name, t in bag.topics.items() if t.msgtype in _TRANSFORMS}
     parts = sensor.strip("/").split("/")
     for depth in range(len(parts)):
-        if name := names.get("/".join([*parts[:depth], "tf_static"])):
+        if name := names.get("/".join([*parts[:depth], leaf])):
             for _, _, message in bag.messages([name]):
                 yield message, depth > 0
 

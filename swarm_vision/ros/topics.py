@@ -64,7 +64,8 @@ def reference() -> list[tuple[str, str, str, str]]:
         (
             "neighbours",
             node,
-            f"A point for each blob: {', '.join(messages.NEIGHBOUR_FIELDS)}",
+            f"A point for each blob: {', '.join(messages.NEIGHBOUR_FIELDS)}. Stamped at the scan's "
+            "last beam, for which the bearings hold; in bags of 0.2.0, at its first",
         ),
         ("ground_truth", "simulator or motion capture", f"The true pose, in `{WORLD_FRAME}`"),
         (POLARIZATION, "monitor", "Alignment of the headings, 0 to 1"),

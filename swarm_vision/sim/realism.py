@@ -22,6 +22,7 @@ class Flaws(NamedTuple):
     sweep: bool = False
     mixed_edges: float = 0.0
     grazing_angle: float = 90.0
+    false_returns: float = 0.0
     out_of_round: float = 0.0
     scan_delay: float = 0.0
     odometry_delay: float = 0.0
@@ -53,13 +54,19 @@ class RealismParams(Params):
 
     shorthand = "level"
 
-    level: Literal["clean", "lab"] = param("clean", "None of these flaws, or all of them")
+    level: Literal["clean", "lab"] = param("clean", "None of these flaws, or those of a usual lab")
     sweep: bool | None = param(None, "The laser takes its beams one after another; lab: true")
     mixed_edges: float | None = param(
         None, "Chance that an edge gives a range between its two surfaces; lab: 0.5", ge=0, le=1
     )
     grazing_angle: float | None = param(
         None, "Incidence about which returns are lost; lab: 75", unit="°", ge=30, le=90
+    )
+    false_returns: float | None = param(
+        None,
+        "Chance that a beam ends anywhere short of its surface, as in sunlight; lab: 0",
+        ge=0,
+        le=1,
     )
     out_of_round: float | None = param(
         None, "How far a wrap is from a circle; lab: 0.004", unit="m", ge=0, le=0.05

@@ -115,3 +115,33 @@ def test_a_transform_that_says_nothing_new_keeps_the_tracks(x):
     room.onboard.take_transforms(transforms(("base_link", "laser", x, 0, turned())), own=True)
     room.run(0.1)
     assert room.onboard.pilot.percept.tracked.tolist() == [True]
+
+
+def heard_on_tf(*links, static=()):
+    tree = FrameTree("ada")
+    tree.add(transforms(*links), own=False, static=False)
+    tree.add(transforms(*static), own=False)
+    return tree
+
+
+def test_a_mount_may_lie_partly_on_tf_and_the_robots_motion_is_no_part_of_it():
+    plate, laser = (
+        ("base_link", "plate", 0.1, 0, turned(np.pi)),
+        ("plate", "laser", 0.05, 0, turned()),
+    )
+    tree = heard_on_tf(("odom", "base_link", 7, 3, turned(1)), plate, static=[laser])
+    assert tree.pose("laser")[:2, 3] == pytest.approx([0.05, 0])
+    assert tree.unfixed("laser") == ["plate"]
+
+
+def test_a_static_mount_wins_over_tf():
+    tree = heard_on_tf(
+        ("base_link", "laser", 0.3, 0, turned()), static=[("base_link", "laser", 0.1, 0, turned())]
+    )
+    assert (tree.pose("laser")[0, 3], tree.unfixed("laser")) == (0.1, [])
+
+
+def test_poses_in_the_room_are_no_mount():
+    tree = heard_on_tf(("map", "laser", 2, 0, turned()), ("map", "base_link", 1, 0, turned()))
+    assert tree.pose("laser") is None
+    assert tree.pose("base_link") is None

@@ -16,6 +16,7 @@ SCENARIOS = {
     "lab with TurtleBots": ("lab", {"model": "turtlebot4"}),
     "open, and free of noise": (None, {"arena": "open", "lidar.noise": 0, "lidar.dropout": 0}),
     "open, with flaws": (None, {"arena": "open", "realism": "lab", "lidar": "ld06"}),
+    "lab in sunlight": ("lab", {"realism.false_returns": 0.005}),
     "corridor": (None, {"arena": "corridor", "realism": "lab"}),
     "obstacles, at 2 Hz": (None, {"arena": "obstacles", "rate": 2, "start.formation": "scattered"}),
     "a narrow view": (None, {"lidar.field_of_view": 30, "lidar.beams": 16, "latency": 0.3}),

@@ -76,3 +76,21 @@ def test_a_law_that_gives_nan_is_named():
     robot.law = Broken(None, robot.law.context)
     with pytest.raises(RunError, match=r"'visual_vicsek'.*NaN"):
         look(robot, [], 0)
+
+
+@given(st.floats(0.7, 1.4), st.floats(-1, 1), st.booleans())
+def test_the_flow_does_not_change_when_the_ranges_are_falsified(factor, turn, by_shape):
+    """The robot speeds up and turns; a laser also loses its neighbours for one scan."""
+    robots = [pilot(tracker={"furniture": False, "max_speed": 3}) for _ in range(2)]
+    for step in range(12):
+        yaw, lost = turn * step**2 / 200, by_shape and step == 8
+        for robot, scale in zip(robots, (1, factor), strict=True):
+            blobs = blobs_at([] if lost else [[1.5, 0.02 * step], [-0.01 * step, -1]], yaw)
+            blobs.range = scale * blobs.range
+            blobs.evidence = np.ones(len(blobs.owner)) if by_shape else None
+            own = Odometry(np.array([yaw]), np.array([0.03 * step]))
+            robot.step(blobs, np.array([step / 10]), own)
+        honest, falsified = (robot.percept for robot in robots)
+        assert len(honest.owner) == 2
+        for name in ("bearing", "bearing_rate", "width_rate", "whole_bearing_rate"):
+            assert np.array_equal(getattr(honest, name), getattr(falsified, name))

@@ -8,6 +8,7 @@ from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_typestore
 
 from swarm_vision import load_scenario
+from swarm_vision.analysis.io.bag import Bag
 from swarm_vision.cli.main import main
 from swarm_vision.errors import InputError
 from swarm_vision.perception.laser.scan import ScanGeometry
@@ -203,3 +204,44 @@ def test_a_wrong_topic_is_refused_with_its_cause(write, options, cause):
 def test_a_bag_with_no_sensor_lists_its_topics(write):
     with pytest.raises(InputError, match=r"(?s)no LaserScan.*/odom"):
         replay(write([("/odom", 1, odom(1, 0, 0))]))
+
+
+@pytest.fixture(scope="module")
+def run_with_groups(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("groups")
+    (folder / "groups.yaml").write_text(
+        "robots: 4\nduration: 3\ngroups:\n"
+        "- {robots: 1, visual_vicsek.eta: 0.05, tracker: {smoothing: 0.2}}\n"
+        "- {robots: 2, controller: lch, speed: 0.1, layer.search: -0.5, safety.acceleration: 0.1}\n"
+    )
+    assert not run("run", folder / "groups.yaml", "--record", "--no-report", "--out", folder / "r")
+    return folder / "r"
+
+
+@pytest.mark.parametrize(("index", "law"), [(0, "visual_vicsek"), (2, "lch"), (3, "visual_vicsek")])
+def test_a_groups_robot_is_replayed_with_its_own_settings(run_with_groups, index, law):
+    with Bag(run_with_groups / "bag") as bag:
+        sent = [m for _, _, m in bag.messages([f"/robot_{index}/cmd_vel"])]
+    topic = f"/robot_{index}/scan"
+    result = replay(run_with_groups / "bag", load_scenario(run_with_groups), topic=topic)
+    assert result.summary["controller"] == law
+    assert result.scans["speed"] == pytest.approx([twist.linear.x for twist in sent], abs=1e-6)
+    assert result.scans["turn"] == pytest.approx([twist.angular.z for twist in sent], abs=1e-6)
+
+
+def test_the_command_line_wins_over_the_group(run_with_groups, tmp_path, monkeypatch):
+    results = []
+    monkeypatch.setattr("swarm_vision.replay.run.write_replay", lambda r, _: results.append(r))
+    changes = "--controller", "optic_flow", "--set", "speed=0.3"
+    assert not run(
+        "replay", run_with_groups, "--topic", "/robot_2/scan", *changes, "--out", tmp_path
+    )
+    config = results[0].config
+    assert (config.controller, config.speed, config.safety.acceleration) == ("optic_flow", 0.3, 0.1)
+
+
+def test_a_robot_that_the_scenario_lacks_has_no_group(write):
+    bag = write([("/ada/scan", time, scan(time, disc(time - 100))) for time in TIMES])
+    summary = replay(bag, load_scenario("mixed")).summary
+    assert "--set index=N" in " ".join(summary["warnings"])
+    assert replay(bag, load_scenario("mixed"), node_keys={"index": 10}).config.controller == "lch"

@@ -54,7 +54,7 @@ def bridge_gaps(scan: Floats, max_gap: int, at_ends: Any, marks: Marks) -> None:
     for column in range(len(scan) - 1):
         marks.flags[column] = (scan[column] == FAR) != (scan[column + 1] == FAR)
     marks.flags[0], marks.flags[len(scan) - 2] = scan[1] == FAR, scan[-2] == FAR
-    for run in range(_list_marked(marks, len(scan)) // 2):
+    for run in range(list_marked(marks, len(scan)) // 2):
         before, last = marks.columns[2 * run], marks.columns[2 * run + 1]
         if last - before <= max_gap and (at_ends or (before > 0 and last < len(scan) - 2)):
             fill(scan, before + 1, last + 1, max(scan[before], scan[last + 1]))
@@ -71,6 +71,15 @@ def roll(scan: Floats, first: int, circle: Floats) -> None:
 
 
 @subroutine
+def least_jump(step: float, noise: float) -> tuple[np.float32, np.float32]:
+    """The least change between neighbouring beams that noise and curvature do not explain.
+
+    It has two parts: metres, and a share of the range.
+    """
+    return np.float32(0.04), np.float32(4.5 * noise + step)
+
+
+@subroutine
 def find_cuts(
     scan: Floats, step: float, noise: float, radius: float, marks: Marks, cuts: Ints, posts: Floats
 ) -> tuple[int, int]:
@@ -79,12 +88,11 @@ def find_cuts(
     A thin post before a surface is painted over, and its column and range go into `posts`.
     Returns the number of cuts and of posts.
     """
-    # The least change between neighbouring beams that noise and curvature do not explain.
-    base, slope = np.float32(0.04), np.float32(4.5 * noise + step)
+    base, slope = least_jump(step, noise)
     for k in range(len(scan) - 3):
         marks.flags[k + 2] = abs(scan[k + 2] - scan[k + 1]) > base + slope * scan[k + 2]
     cuts[0], cut_count, post_count, painted = 1, 1, 0, 0
-    jumps = _list_marked(marks, len(scan))
+    jumps = list_marked(marks, len(scan))
     for jump in range(jumps):
         column, following = marks.columns[jump], marks.columns[min(jump + 1, jumps - 1)]
         if column <= painted:
@@ -160,7 +168,7 @@ def _post_ahead(scan: Floats, start: int, step: float, radius: float) -> tuple[i
 
 
 @subroutine
-def _list_marked(marks: Marks, columns: int) -> int:
+def list_marked(marks: Marks, columns: int) -> int:
     """Move the marks into `marks.columns`, and count them. Most words hold none."""
     count = listed = 0
     for word in range(columns // 8 + 1):  # neither loop has a branch to mispredict

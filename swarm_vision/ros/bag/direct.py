@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from swarm_vision.analysis import metrics
+from swarm_vision.onboard.senses import seen_at
 from swarm_vision.ros import messages, topics
 from swarm_vision.ros.bag.writer import BagWriter
 from swarm_vision.sim.arena import build_arena
@@ -29,8 +30,10 @@ class DirectRecorder(BagWriter):
         for topic, data in self._encode(now):
             if topic in self._recorded:
                 self.write(topic, time, data)
-        by_laser = frame.world.scenario.sensor == "laser"
-        stamps = frame.world.scan_stamps.tolist() if by_laser else [now.time] * len(now.poses)
+        scenario, stamps = frame.world.scenario, [now.time] * len(now.poses)
+        if scenario.sensor == "laser":
+            first_beams = frame.world.scan_stamps.tolist()
+            stamps = [seen_at(stamp, scenario.sweep_time, scenario.laser) for stamp in first_beams]
         for rows, pilot in frame.pilots:
             assert pilot.percept is not None
             furniture = pilot.furniture

@@ -6,18 +6,18 @@ from math import inf
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from swarm_vision.errors import InputError
 from swarm_vision.onboard.base_topics import BASE_TOPICS, BaseTopic
 from swarm_vision.onboard.robot import Onboard
+from swarm_vision.ros.robot.tf_listener import TfListener
 from swarm_vision.ros.runtime import message_class
 
 SURVEY = 0.25
 """Seconds between looks at who publishes."""
 
 _RECENT = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
-_LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class BaseListener:
@@ -30,13 +30,11 @@ class BaseListener:
         self._hazards: dict[str, str] = {}  # a topic's name, and its full one
         self._unreadable: list[str] = []
         self._unpublished: list[str] = []
-        self._unread_transforms: list[str] = []
         self._surveyed = -inf
         settings = onboard.settings
         for topic in () if settings.hazards == "ignored" else BASE_TOPICS[settings.body.base]:
             self._subscribe(topic)
-        if not settings.lockstep:
-            self._subscribe_to_transforms()
+        self._tf = None if settings.lockstep else TfListener(node, onboard, clock, check)
         self.look_for_publishers()
 
     @property
@@ -45,7 +43,7 @@ class BaseListener:
         return self._unreadable + self._unpublished
 
     def look_for_publishers(self) -> None:
-        """Hold the robot while a required hazard topic has no publisher."""
+        """Hold the robot while a required hazard topic has no publisher, and see to /tf."""
         if self._clock() - self._surveyed < SURVEY:
             return
         self._surveyed, count = self._clock(), self._node.count_publishers
@@ -58,8 +56,8 @@ class BaseListener:
                 f"{remedy}, or set `hazards` to available"
             )
         self._onboard.interlock.state("hazard topics", reason)
-        if any(map(count, self._unread_transforms)):
-            self._onboard.notes["tf"] = "tf_static is not read, as tf2_msgs is not installed"
+        if self._tf:
+            self._tf.survey()
 
     def _subscribe(self, topic: BaseTopic) -> None:
         try:
@@ -82,21 +80,6 @@ class BaseListener:
             if topic.hazard:
                 self._hazards[topic.name] = made.topic_name
 
-    def _subscribe_to_transforms(self) -> None:
-        own, shared = map(self._node.resolve_topic_name, ("tf_static", "/tf_static"))
-        try:
-            kind = message_class("tf2_msgs/msg/TFMessage")
-        except (ImportError, AttributeError):
-            self._unread_transforms = [own, shared]
-            return
-        for topic in {own: "tf_static", shared: "/tf_static"}.values():
-            callback = partial(self._on_transforms, topic == "tf_static")
-            self._node.create_subscription(kind, topic, callback, _LATCHED)
-
     def _on_report(self, topic: BaseTopic, message: Any) -> None:
         topic.take(self._onboard, message, self._clock())
-        self._check()
-
-    def _on_transforms(self, own: bool, message: Any) -> None:
-        self._onboard.take_transforms(message, own=own)
         self._check()

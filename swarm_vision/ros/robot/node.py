@@ -27,7 +27,7 @@ from swarm_vision.errors import InputError
 from swarm_vision.onboard.interlock import Halt
 from swarm_vision.onboard.params import NodeParams, robot_index
 from swarm_vision.onboard.robot import Onboard
-from swarm_vision.onboard.senses import header_of
+from swarm_vision.onboard.senses import header_of, seen_at, sweep_of
 from swarm_vision.onboard.stream import LONGEST_WAIT
 from swarm_vision.onboard.warm_up import is_warm, warm_up
 from swarm_vision.ros import messages
@@ -172,13 +172,8 @@ class RobotNode(Node):
         if onboard.command != command or (slot == 0 and self._current(now)):
             self._publish()
         if steered and onboard.pilot.percept and self._neighbours.get_subscription_count():
-            cloud = (
-                header_of(frame)[0],
-                self._frame,
-                onboard.pilot.percept,
-                0,
-                onboard.pilot.furniture,
-            )
+            stamp = seen_at(header_of(frame)[0], sweep_of(frame), onboard.settings.laser)
+            cloud = stamp, self._frame, onboard.pilot.percept, 0, onboard.pilot.furniture
             self._neighbours.publish(messages.encode_neighbours(*cloud))
         if onboard.error:
             self.on_controller_error(onboard.error)

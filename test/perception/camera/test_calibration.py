@@ -111,8 +111,12 @@ def test_bad_points_are_refused_with_their_cause(trace_image, options, cause):
         calibrate(trace_image(), known, **options)
 
 
-def test_the_command_finds_a_soft_rim_and_warns_of_it(cases_dir, tmp_path, capsys):
-    picture, fisheye = cases_dir / "robot/soft_rim.jpg", "camera.projection=fisheye"
+def test_the_command_finds_a_soft_rim_and_warns_of_it(trace_image, tmp_path, capsys):
+    picture, fisheye = tmp_path / "soft_rim.jpg", "camera.projection=fisheye"
+    image = trace_image([(0.5, 1.0), (-2, 1.5)], kind="fisheye", size=(480, 640), wall=(1, 2))
+    y, x = np.mgrid[:480, :640] + 0.5
+    fading = np.clip((235 - np.hypot(x - 320, y - 240)) / 40, 0, 1)
+    cv2.imwrite(str(picture), (image[..., ::-1] * fading[..., None]).astype(np.uint8))
     with pytest.raises(SystemExit, match="0"):
         main(["calibrate", str(picture), "--set", fisheye, "--out", str(tmp_path / "c"), "--json"])
     summary = json.loads(capsys.readouterr().out)

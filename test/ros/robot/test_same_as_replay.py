@@ -5,6 +5,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="rclpy is not installed")
 
+from fixtures.laser_bags import CASES, write_bag
 from geometry_msgs.msg import Twist
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
@@ -14,14 +15,14 @@ from swarm_vision.replay.run import replay
 from swarm_vision.ros.robot.node import RobotNode
 from swarm_vision.ros.runtime import message_class
 
-BAGS = "all_nan covered flat_furniture gaps_0.8s matt_intensity seam_turning standoff tf_yaw90"
 ORDER = ("/tf_static", "/odom", "/scan")
 
 
-@pytest.mark.parametrize("name", BAGS.split())
-def test_replay_gives_the_nodes_commands(driver_messages, graph, cases_dir, monkeypatch, name):
+@pytest.mark.parametrize("name", CASES)
+def test_replay_gives_the_nodes_commands(driver_messages, graph, tmp_path, monkeypatch, name):
     """The node reads the recorder's clock, and each message waits for the one before."""
-    with Bag(cases_dir / "robot" / name) as bag:
+    path = write_bag(tmp_path / "bag", CASES[name]())
+    with Bag(path) as bag:
         kinds = {topic.name: message_class(topic.msgtype) for topic in bag.topics.values()}
         records = [(logged, ORDER.index(c.topic), data) for c, logged, data in bag.records(kinds)]
     now, taken = min(records)[0] * 1e-9, []
@@ -47,5 +48,5 @@ def test_replay_gives_the_nodes_commands(driver_messages, graph, cases_dir, monk
         if ORDER[topic] == "/scan":
             graph.until(lambda: last_heard() == onboard.command)
             commands.append(last_heard())
-    scans = replay(cases_dir / "robot" / name, load_scenario(model="create3")).scans
+    scans = replay(path, load_scenario(model="create3")).scans
     assert np.array_equal(np.c_[scans["speed"], scans["turn"]], commands)

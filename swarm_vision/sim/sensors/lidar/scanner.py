@@ -67,7 +67,7 @@ class Lidar:
             self.params.dropout,
         )
         grazing = math.tan(math.radians(flaws.grazing_angle)) if flaws.grazing_angle < 90 else 0.0
-        self._edges = flaws.mixed_edges, grazing
+        self._edges, self._false_returns = (flaws.mixed_edges, grazing), flaws.false_returns
 
     def scan(self, crowd: Crowd | Floats) -> tuple[Floats, Floats | None]:
         """(N, beams) ranges in metres, +Inf for no return; and intensities, if they are on.
@@ -96,4 +96,14 @@ class Lidar:
     def degrade(self, ranges: Floats) -> None:
         """Add the laser's errors, in place, to exact ranges in a contiguous float32 array."""
         degrade(ranges, self._seeds, self._ids.start, self._scans, self._errors, self._edges)
+        if self._false_returns:
+            self._add_false_returns(ranges)
         self._scans += 1
+
+    def _add_false_returns(self, ranges: Floats) -> None:
+        nearest, farthest = self.geometry.range_min, self.geometry.range_max
+        for robot, scan in enumerate(ranges, self._ids.start):
+            random = np.random.default_rng((*self._seeds, robot, self._scans))
+            false = random.random(len(scan)) < self._false_returns
+            surface = np.where(self.geometry.returns(scan), scan, farthest)
+            scan[false] = random.uniform(nearest, surface[false])

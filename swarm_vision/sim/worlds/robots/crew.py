@@ -7,6 +7,7 @@ from swarm_vision.control.config import RobotParams
 from swarm_vision.control.pilot import Pilot
 from swarm_vision.onboard.own_motion import OwnMotion
 from swarm_vision.perception.laser.segmenter import LaserSegmenter
+from swarm_vision.perception.laser.strays import StrayFilter
 from swarm_vision.perception.percept import Blobs, Odometry
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.sensors.suite import Reading
@@ -23,7 +24,8 @@ class Crew:
     ) -> None:
         self.pilot, self._motion = Pilot(config, ids, seed), OwnMotion(len(ids))
         self._laser = LaserSegmenter(scenario.laser, scenario.lidar.geometry, scenario.body.radius)
-        self._sweep = scenario.sweep_time * (scenario.sensor == "laser")  # a guard's skew stays
+        self._strays, self._laser_steers = StrayFilter(len(ids)), scenario.sensor == "laser"
+        self._sweep = scenario.sweep_time * self._laser_steers  # a guard's skew stays
         if scenario.sensor == "camera":
             from swarm_vision.perception.camera.segmenter import CameraSegmenter
 
@@ -37,9 +39,12 @@ class Crew:
         motion = self._motion.advance(stamps, stamps, self.pilot.command, now, self._sweep)
         scanned = None
         if reading.ranges is not None:
-            scanned = self._laser(reading.ranges, reading.intensities, motion.swept)
+            laser, yaw = self._laser, motion.yaw if self._laser_steers else None
+            ranges = self._strays(reading.ranges, laser.geometry, laser.params, stamps, yaw)
+            scanned = laser(ranges, reading.intensities, motion.swept)
+        blobs, guard = reading.ideal or scanned, None
         if reading.images is not None:
-            return self._camera(reading.images), stamps, motion, scanned
-        blobs = reading.ideal or scanned
+            blobs, guard = self._camera(reading.images), scanned
         assert blobs is not None
-        return blobs, stamps, motion, None
+        self._motion.check_by_sight(motion, blobs)
+        return blobs, stamps, motion, guard

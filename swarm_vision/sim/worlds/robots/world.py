@@ -66,6 +66,7 @@ class RobotsWorld:
         keys |= {f"realism.{key}" for key in ("level", "scan_delay", "yaw_step", "wheel_lag")}
         if scenario.has_laser:
             keys |= {"laser", "lidar", "realism.mixed_edges", "realism.grazing_angle"}
+            keys |= {"realism.false_returns"}
         if scenario.sensor == "camera":
             keys |= {"camera", "render", "guard_laser"}
         if scenario.sensor == "ideal":

@@ -5,7 +5,7 @@ A parameter's ROS name, YAML key, `--set` key and row in the docs all come from 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from math import degrees, radians
 from typing import Any, ClassVar, Literal, TypeVar, get_args, get_origin
@@ -17,6 +17,7 @@ from swarm_vision.errors import InputError, nearest, unknown
 from swarm_vision.textfiles import parse_yaml
 
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+_CARRIED: dict[str, Any] = {"carried": True}
 
 
 def param(default: Any, description: str, *, unit: str = "", **bounds: Any) -> Any:
@@ -27,6 +28,11 @@ def param(default: Any, description: str, *, unit: str = "", **bounds: Any) -> A
 def section(model: type[Params], description: str = "") -> Any:
     """Declare a nested group of parameters."""
     return Field(default_factory=model, description=description)
+
+
+def carried(factory: Callable[[], Any]) -> Any:
+    """Declare a field that the program fills in. It is no parameter, and `describe` omits it."""
+    return Field(default_factory=factory, json_schema_extra=dict(_CARRIED))
 
 
 class Params(BaseModel):
@@ -116,7 +122,7 @@ def describe(model: type[Params], prefix: str = "") -> Iterator[Row]:
     for name, field in model.model_fields.items():
         if _is_group(field.annotation):
             yield from describe(_inner_group(field.annotation), f"{prefix}{name}.")
-        else:
+        elif field.json_schema_extra != _CARRIED:
             yield _row(prefix + name, field)
     for name, group in model.extra_sections().items():
         yield from describe(group, f"{prefix}{name}.")
@@ -175,7 +181,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
 def unknown_key(model: type[Params], key: str, prefix: str = "") -> InputError:
     """The error for a key that `model` lacks, with the nearest key that it has."""
     keys = [row.key for row in describe(model)]
-    siblings = [*model.model_fields, *model.extra_sections()]
+    siblings = list(dict.fromkeys(known.partition(".")[0] for known in keys))
     misplaced = [known for known in keys if known.endswith(f".{key}")]
     if not siblings:
         return InputError(f"unknown key {prefix + key!r}; this group has no parameters")

@@ -11,7 +11,13 @@ from swarm_vision.processes import heed_interrupts
 
 extras.require(*extras.BASE, "cv2", "pandas", "dask", needed="all")
 
-pytest_plugins = ["fixtures.ideal_eye", "fixtures.images", "fixtures.robot", "fixtures.scans"]
+pytest_plugins = [
+    "fixtures.ideal_eye",
+    "fixtures.images",
+    "fixtures.law_files",
+    "fixtures.robot",
+    "fixtures.scans",
+]
 
 heed_interrupts()  # tests send SIGINT to programs that would inherit its being ignored
 

@@ -96,10 +96,18 @@ def stop(
 def set_parameters(
     words: Annotated[list[str], typer.Argument(help="KEY=VALUE settings, and any robots' names")],
     fleet: FleetFile = None,
+    controller: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FILE",
+            help="The law's file that the robots were started with, to check its keys. Not sent",
+        ),
+    ] = None,
     wait: Wait = WAIT,
     as_json: AsJson = False,
 ) -> None:
     """Change parameters while the robots run, as in `fleet set controller=lch speed=0.25`."""
+    from swarm_vision.control.own_law import LawFile
     from swarm_vision.onboard.params import FIXED_KEYS, NodeParams
     from swarm_vision.params import flatten, parse_settings, validate
     from swarm_vision.ros.fleet.control import open_console
@@ -107,7 +115,8 @@ def set_parameters(
     values = flatten(parse_settings(word for word in words if "=" in word))
     if not values:
         raise InputError("nothing to set; give KEY=VALUE, such as controller=lch")
-    validate(NodeParams, values)
+    own_laws = {law.name: law for law in map(LawFile, controller or ())}
+    validate(NodeParams, {**values, "own_laws": own_laws})
     if fixed := [key for key in values if key in FIXED_KEYS]:
         raise InputError(f"{fixed[0]} cannot change while a node runs; start the node with it")
     expected = _expected([word for word in words if "=" not in word], fleet)
@@ -136,7 +145,9 @@ def check(
     from swarm_vision.ros.fleet.file import load_fleet
 
     fleet = load_fleet(file)
-    robots = {name: given_values(fleet.deployment(name)) for name in fleet.robots}
+    robots = {
+        name: given_values(fleet.outline(name)) | fleet.unchecked(name) for name in fleet.robots
+    }
     if as_json:
         print(json.dumps({"robots": robots}))
         return

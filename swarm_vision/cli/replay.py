@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from swarm_vision.cli.options import AsJson, NewFolder, Settings
+from swarm_vision.cli.options import AsJson, Controllers, NewFolder, Settings, controllers
 
 
 def command(
@@ -16,9 +16,7 @@ def command(
         str | None,
         typer.Option(metavar="T", help="A LaserScan, Image, CompressedImage or PointCloud2 topic."),
     ] = None,
-    controller: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The flocking law.")
-    ] = None,
+    controller: Controllers = None,
     odom: Annotated[
         str | None,
         typer.Option(metavar="T", help="The robot's odometry, if it is not beside the sensor."),
@@ -46,9 +44,10 @@ def command(
     if config is None and bag.name == "bag" and beside.is_file():
         config = str(beside)
         print(f"Parameters are those of the run, in {config}", file=sys.stderr)
-    changes = parse_settings(settings or ()) | ({"controller": controller} if controller else {})
+    changes = parse_settings(settings or ())
     node_keys = {key: changes.pop(key) for key in changes.keys() & OnboardParams.model_fields}
-    scenario = load_scenario(config, changes)
+    # A replay runs one law, so it must not ask for the files of the groups' laws.
+    scenario = load_scenario(config, changes, groups=[], controller=controllers(controller))
     if scenario.groups:  # the command line wins over the robot's group too
         asked = flatten(changes).keys() - {"robots"}
         groups = [

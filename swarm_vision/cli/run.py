@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from swarm_vision.cli.options import AsJson, NewFolder, Settings
+from swarm_vision.cli.options import AsJson, Controllers, NewFolder, Settings, controllers
 from swarm_vision.processes import Stop, catch_signals
 
 if TYPE_CHECKING:
@@ -23,14 +23,7 @@ def command(
         Text, Argument(help="A YAML file, a run's folder, or a shipped scenario: demo, mixed.")
     ] = None,
     robots: Annotated[Text, Option(metavar="N", help="Number of robots.  [default: 12]")] = None,
-    controller: Annotated[
-        Text,
-        Option(
-            metavar="NAME",
-            help="visual_vicsek (default), lch, behaviour_selection, optic_flow, projection, "
-            "random_walk, or your own.",
-        ),
-    ] = None,
+    controller: Controllers = None,
     sensor: Annotated[Text, Option(metavar="NAME", help="laser (default), camera, ideal.")] = None,
     arena: Annotated[
         Text, Option(metavar="NAME", help="room (default), open, corridor, ring, obstacles, torus.")
@@ -55,7 +48,12 @@ def command(
     from swarm_vision.sim.idle_keys import idle_settings
     from swarm_vision.sim.scenario import load_scenario
 
-    flags = {"robots": robots, "controller": controller, "sensor": sensor, "arena": arena}
+    flags = {
+        "robots": robots,
+        "controller": controllers(controller),
+        "sensor": sensor,
+        "arena": arena,
+    }
     flags |= {"sim": sim, "duration": duration, "seed": seed}
     given = {key: value for key, value in flags.items() if value is not None}
     chosen = load_scenario(scenario, parse_settings(settings or []), **given)

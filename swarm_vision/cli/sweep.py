@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from swarm_vision.cli.options import AsJson, Scheduler, WorkerCount
+from swarm_vision.cli.options import AsJson, Controllers, Scheduler, WorkerCount, controllers
 from swarm_vision.cli.outcome import print_outcome
 from swarm_vision.cli.terminal import Bars, print_warnings
 
@@ -27,6 +27,7 @@ def command(
         Path, typer.Option(metavar="DIR", help="Output folder. Give the same one to resume.")
     ],
     quick: Annotated[bool, typer.Option("--quick", help="Use the file's `quick` size.")] = False,
+    controller: Controllers = None,
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
@@ -35,7 +36,7 @@ def command(
     from swarm_vision.experiments.sweep.file import load_sweep
     from swarm_vision.experiments.sweep.run import run_sweep
 
-    sweep = load_sweep(file, quick=quick)
+    sweep = load_sweep(file, quick=quick, controllers=controllers(controller))
     with session(workers, scheduler) as (pool, progress):
         outcome = run_sweep(sweep, out.expanduser(), pool, progress)
     if as_json:

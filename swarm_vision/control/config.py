@@ -3,9 +3,18 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from pydantic import ConfigDict, field_validator, model_validator
+from pydantic import (
+    ConfigDict,
+    InstanceOf,
+    ValidationInfo,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from swarm_vision.control.base import Controller
+from swarm_vision.control.law_keys import by_name, controllers_in, unknown_controller
+from swarm_vision.control.own_law import OwnLaw
 from swarm_vision.control.params import (
     LayerOverrideParams,
     LayerParams,
@@ -15,7 +24,7 @@ from swarm_vision.control.params import (
 from swarm_vision.control.registry import controller_class, controller_names, usable_controllers
 from swarm_vision.errors import InputError
 from swarm_vision.hardware import MODELS, ModelName, RobotModel
-from swarm_vision.params import Params, param, section, unknown_key, validate
+from swarm_vision.params import Params, carried, param, section, unknown_key, validate
 from swarm_vision.perception.camera.params import CameraParams
 from swarm_vision.perception.laser.params import CloudParams, LaserParams
 from swarm_vision.perception.params import TrackerParams
@@ -31,10 +40,17 @@ def set_defaults(params: Params, values: Mapping[str, Any]) -> None:
             vars(params)[key] = value
 
 
+def _law_called(name: str, own: Mapping[str, OwnLaw]) -> type[Controller]:
+    return own[name].law if name in own else controller_class(name)
+
+
 class RobotParams(Params):
     """One robot's parameters. Each controller adds a group of its own, under its name."""
 
     model_config = ConfigDict(extra="allow")
+
+    own_laws: dict[str, InstanceOf[OwnLaw]] = carried(dict)
+    """The laws, by name, that the user gave as classes or files."""
 
     controller: str = param("visual_vicsek", "The flocking law")
     null_model: bool = param(
@@ -62,24 +78,46 @@ class RobotParams(Params):
 
     @field_validator("controller")
     @classmethod
-    def _known_controller(cls, name: str) -> str:
-        by_lower = {known.lower(): known for known in controller_names()}
-        name = by_lower.get(name.strip().lower(), name)
-        controller_class(name)
+    def _known_controller(cls, name: str, info: ValidationInfo) -> str:
+        own = info.data["own_laws"]
+        by_lower = {known.lower(): known for known in (*controller_names(), *own)}
+        if name.strip().lower() not in by_lower:
+            raise unknown_controller(name, own)
+        name = by_lower[name.strip().lower()]
+        _law_called(name, own)
         return name
+
+    @field_serializer("own_laws", when_used="json")
+    def _code_stays_out_of_files(self, _: object) -> dict[str, str]:
+        return {}
 
     @model_validator(mode="before")
     @classmethod
     def _controller_sections(cls, data: Any) -> Any:
         if not isinstance(data, Mapping):
             return data
-        checked = dict(data)
+        checked = by_name(data)
+        own = checked.get("own_laws", {})
+        if taken := sorted(own.keys() & cls.model_fields.keys()):
+            raise InputError(f"a law cannot be called {taken[0]!r}, as a key is; rename its class")
         for key in [key for key in data if key not in cls.model_fields]:
-            if key not in controller_names():
-                raise unknown_key(cls, str(key))
-            law = validate(controller_class(key).Params, data[key], f"{key}.")
+            if key not in (*own, *controller_names()):
+                raise cls._unknown_section(str(key), checked)
+            law = validate(_law_called(key, own).Params, data[key], f"{key}.")
             checked[key] = law.model_dump(mode="json", exclude_unset=True)
         return checked
+
+    @classmethod
+    def _unknown_section(cls, key: str, keys: Mapping[str, Any]) -> InputError:
+        own = keys.get("own_laws", {})
+        if key in controllers_in(keys):
+            return unknown_controller(key, own)
+        hints = [
+            f"Your law's keys are {', '.join(f'{name}.{field}' for field in fields)}"
+            for name, law in own.items()
+            if (fields := law.law.Params.model_fields)
+        ]
+        return InputError(" ".join([str(unknown_key(cls, key)), *hints[:1]]))
 
     @model_validator(mode="after")
     def _mount_of_the_model(self) -> "RobotParams":
@@ -94,9 +132,13 @@ class RobotParams(Params):
     def has_laser(self) -> bool:
         return self.sensor == "laser" or (self.sensor == "camera" and self.guard_laser)
 
+    def law_names(self) -> list[str]:
+        """The values that `controller` may take."""
+        return [*controller_names(), *self.own_laws]
+
     def law(self, name: str | None = None) -> type[Controller]:
         """The class of controller `name`, by default the chosen one."""
-        return controller_class(name or self.controller)
+        return _law_called(name or self.controller, self.own_laws)
 
     def law_params(self, name: str | None = None) -> Any:
         """The parameters of controller `name`, by default the chosen one."""

@@ -1,4 +1,4 @@
-"""Controllers by name: ours, and those that other packages announce by entry point."""
+"""Installed controllers by name: ours, and those that other packages announce by entry point."""
 
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -6,6 +6,7 @@ from inspect import isabstract
 
 from swarm_vision.control.base import Controller
 from swarm_vision.errors import InputError, unknown
+from swarm_vision.params import Params
 
 ENTRY_POINT_GROUP = "swarm_vision.controllers"
 
@@ -50,12 +51,17 @@ def controller_class(name: str) -> type[Controller]:
             f"controller {name!r} ({entry.value}) failed to load: {error!r}; "
             "mend or reinstall its package"
         ) from error
+    return check_law(law, f"controller {name!r} ({entry.value})")
+
+
+def check_law(law: object, label: str) -> type[Controller]:
+    """`law`, if it is a complete controller. `label` names it in errors."""
     if not (isinstance(law, type) and issubclass(law, Controller)):
-        raise InputError(
-            f"controller {name!r} ({entry.value}) must subclass swarm_vision.Controller"
-        )
+        raise InputError(f"{label} must subclass swarm_vision.Controller")
     if isabstract(law):
-        raise InputError(f"controller {name!r} ({entry.value}) must define `step`")
+        raise InputError(f"{label} must define `step`")
+    if not (isinstance(law.Params, type) and issubclass(law.Params, Params)):
+        raise InputError(f"the `Params` of {label} must subclass swarm_vision.Params")
     return law
 
 

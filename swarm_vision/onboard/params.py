@@ -95,7 +95,8 @@ def robot_parameters(config: RobotParams, **node_keys: Any) -> dict[str, Any]:
     values = {k: v for k, v in given_values(config).items() if k.partition(".")[0] in own}
     timeout = max(OnboardParams().timeout, 3.5 / getattr(config, "rate", 10.0))
     simulation = {"simulated": True, "timeout": timeout, "stamped_cmd_vel": False}
-    return {**values, **simulation, "hazards": "ignored", **node_keys}
+    laws = {f"own_laws.{name}": law for name, law in config.own_laws.items()}
+    return {**values, **laws, **simulation, "hazards": "ignored", **node_keys}
 
 
 def robot_index(settings: OnboardParams, name: str) -> int:

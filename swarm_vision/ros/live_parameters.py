@@ -1,7 +1,7 @@
 """`NodeParams` as ROS parameters, validated as a whole at start-up and at every change."""
 
 from array import array
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any, get_args, get_origin
 
@@ -9,9 +9,10 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
+from swarm_vision.control.own_law import OwnLaw
 from swarm_vision.errors import InputError
 from swarm_vision.onboard.params import FIXED_KEYS, NodeParams
-from swarm_vision.params import assign, describe, flatten, validate
+from swarm_vision.params import Row, assign, describe, flatten, validate
 from swarm_vision.textfiles import parse_yaml
 
 _RCLPY_KEYS = ("use_sim_time", "start_type_description_service", "qos_overrides")
@@ -20,7 +21,14 @@ _SIGNS = {"ge": ">=", "gt": ">", "le": "<=", "lt": "<"}
 
 
 @cache
-def _descriptors() -> dict[str, ParameterDescriptor]:
+def _rows(*own_laws: OwnLaw) -> dict[str, Row]:
+    """Every parameter of a node that was started with `own_laws`."""
+    own = [row for law in own_laws for row in describe(law.law.Params, f"{law.name}.")]
+    return {row.key: row for row in (*describe(NodeParams), *own)}
+
+
+@cache
+def _descriptors(*own_laws: OwnLaw) -> dict[str, ParameterDescriptor]:
     """Dynamic typing lets `1` stand for `1.0`, and leaves refusals to our own messages."""
     return {
         row.key: ParameterDescriptor(
@@ -31,14 +39,14 @@ def _descriptors() -> dict[str, ParameterDescriptor]:
             read_only=row.key in FIXED_KEYS,
             dynamic_typing=True,
         )
-        for row in describe(NodeParams)
+        for row in _rows(*own_laws).values()
     }
 
 
 def _in_force(settings: NodeParams) -> dict[str, Any]:
     """Every parameter's value, with the defaults that each law brings."""
     values = settings.model_dump(mode="json")
-    for name in settings.extra_sections():
+    for name in (*settings.extra_sections(), *settings.own_laws):
         values[name] = settings.law_params(name).model_dump(mode="json")
     gains = settings.gains()
     values["layer"] = {key: getattr(gains, key) for key in values["layer"]}
@@ -51,14 +59,10 @@ def _ros_value(value: Any) -> Any:
     return str(value) if nested or value == [] else value
 
 
-@cache
-def _annotations() -> dict[str, Any]:
-    return {row.key: row.annotation for row in describe(NodeParams)}
-
-
-def _plain(parameter: Parameter) -> Any:
+def _plain(parameter: Parameter, own_laws: Sequence[OwnLaw]) -> Any:
     """Its value, with the null and the lists that ROS holds as text."""
-    value, annotation = parameter.value, _annotations().get(parameter.name)
+    value, row = parameter.value, _rows(*own_laws).get(parameter.name)
+    annotation = row.annotation if row else None
     if hasattr(value, "tolist"):
         return value.tolist()
     optional = type(None) in get_args(annotation)
@@ -77,10 +81,12 @@ def _dumpable(parameters: list[Parameter]) -> list[Parameter]:
     ]
 
 
-def given_overrides(node: Node) -> dict[str, Any]:
+def given_overrides(node: Node, own_laws: Sequence[OwnLaw] = ()) -> dict[str, Any]:
     """What the ROS arguments gave a node that declares its overrides, rclpy's own keys apart."""
     declared = node.get_parameters_by_prefix("").items()
-    return {key: _plain(value) for key, value in declared if not key.startswith(_RCLPY_KEYS)}
+    return {
+        key: _plain(value, own_laws) for key, value in declared if not key.startswith(_RCLPY_KEYS)
+    }
 
 
 class LiveParameters:
@@ -92,7 +98,8 @@ class LiveParameters:
     def __init__(self, node: Node, given: Mapping[str, Any]) -> None:
         self._node = node
         self._showing = False
-        overrides = given_overrides(node)
+        self._own_laws = list(assign({}, given).get("own_laws", {}).values())
+        overrides = given_overrides(node, self._own_laws)
         if "fleet" in overrides:
             raise InputError("the node reads no fleet file; give it to robot.launch.py, as fleet:=")
         for key in overrides:
@@ -104,7 +111,9 @@ class LiveParameters:
         """Declare the parameters. `apply` gets new settings and their keys, and may raise."""
         self._apply = apply
         values = _in_force(self.settings)
-        rows = [(key, values.get(key), about) for key, about in _descriptors().items()]
+        rows = [
+            (key, values.get(key), about) for key, about in _descriptors(*self._own_laws).items()
+        ]
         self._node.declare_parameters("", rows, ignore_override=True)
         self._node.add_on_set_parameters_callback(self._change)
         if hasattr(self._node, "add_pre_set_parameters_callback"):  # Humble has none
@@ -128,7 +137,7 @@ class LiveParameters:
         ours = [p for p in parameters if not p.name.startswith(_RCLPY_KEYS)]
         if ours and not self._showing:
             try:
-                changes = {parameter.name: _plain(parameter) for parameter in ours}
+                changes = {parameter.name: _plain(parameter, self._own_laws) for parameter in ours}
                 given = assign(self._given, changes)
                 settings = validate(NodeParams, given)
                 self._apply(settings, set(changes))

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from swarm_vision.control.config import RobotParams
+from swarm_vision.control.own_law import OwnLaw
 from swarm_vision.errors import unknown
 from swarm_vision.params import P, validate
 from swarm_vision.sim.arena.params import default_size
@@ -18,10 +19,12 @@ from swarm_vision.sim.realism import LEVELS
 Defaults = dict[str, dict[str, dict[str, Any]]]
 """As in `defaults["layer"]["lch"]["cohesion"]`."""
 
-_CURRENT: dict[str, Callable[[Any], dict[str, Any]]] = {
-    "layer": lambda law: RobotParams(controller=law).gains().model_dump(),
-    "realism": lambda level: LEVELS[level]._asdict(),
-    "arena": default_size,
+OwnLaws = dict[str, OwnLaw]
+
+_CURRENT: dict[str, Callable[[Any, OwnLaws], dict[str, Any]]] = {
+    "layer": lambda law, own: RobotParams(controller=law, own_laws=own).gains().model_dump(),
+    "realism": lambda level, _: LEVELS[level]._asdict(),
+    "arena": lambda name, _: default_size(name),
 }
 
 
@@ -31,19 +34,19 @@ def check_sections(stored: Defaults) -> None:
             raise unknown("section of `defaults`", section, _CURRENT)
 
 
-def defaults_of(stored: Defaults, section: str, choice: str) -> dict[str, Any]:
+def defaults_of(stored: Defaults, section: str, choice: str, own: OwnLaws) -> dict[str, Any]:
     """What the unset keys of `section` stand for: the `stored` values, or else this release's."""
-    return _CURRENT[section](choice) | stored.get(section, {}).get(choice, {})
+    return _CURRENT[section](choice, own) | stored.get(section, {}).get(choice, {})
 
 
-def with_stored_defaults(given: P, stored: Defaults, section: str, choice: str) -> P:
+def with_stored_defaults(given: P, stored: Defaults, section: str, choice: str, own: OwnLaws) -> P:
     """`given`, with the `stored` values in its unset keys.
 
     Those that this release shares stay unset, so that they follow a law that is changed in mid-run.
     """
     if choice not in stored.get(section, {}):
         return given
-    current = _CURRENT[section](choice)
+    current = _CURRENT[section](choice, own)
     differing = {
         key: value
         for key, value in stored[section][choice].items()

@@ -1,6 +1,5 @@
 """Which keys a scenario ignores, so that setting one is not mistaken for a result."""
 
-from swarm_vision.control.registry import controller_names
 from swarm_vision.params import describe, flatten
 from swarm_vision.sim.earlier_runs import was_default
 from swarm_vision.sim.realism import Flaws
@@ -19,14 +18,14 @@ _EVERY_WORLD = {
         "controller",
         "groups",
     ),
-    "defaults",
+    *("defaults", "law_sources", "own_laws"),
 }
 
 
 def why_idle(scenario: Scenario, key: str) -> str | None:
     """Why a dotted `key`, or a whole group, has no effect in `scenario`; None if it has one."""
     group = key.partition(".")[0]
-    if group in controller_names():
+    if group in scenario.law_names():
         return None if group in scenario.controllers() else f"no robot has controller {group!r}"
     for read in _EVERY_WORLD | world_class(scenario.world).keys_read(scenario):
         if f"{key}.".startswith(f"{read}.") or read.startswith(f"{key}."):

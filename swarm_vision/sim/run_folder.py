@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import json
+import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from swarm_vision.analysis.io.stored_tracks import FILE_NAME, write_tracks
+from swarm_vision.sim import law_sources
 from swarm_vision.sim.arena import build_arena
 from swarm_vision.sim.scenario import Scenario, save_scenario
 
@@ -25,6 +27,7 @@ def describe_run(scenario: Scenario, folder: Path, tracks: Tracks | None = None)
     `arena.json` tells the analysis, which knows no scenarios, the walls and the body's size.
     """
     save_scenario(scenario, folder / "scenario.yaml")
+    law_sources.copy_sources(scenario.own_laws, folder)
     arena = build_arena(scenario.arena)
     flat = scenario.world != "space"
     described = {
@@ -48,7 +51,8 @@ def title(scenario: Scenario) -> str:
 
 def discard_if_unrun(folder: Path) -> None:
     """Empty a folder that holds a description alone, so that a corrected command can use it."""
-    if {path.name for path in folder.iterdir()} <= set(_DESCRIPTION):
+    if {path.name for path in folder.iterdir()} <= {*_DESCRIPTION, law_sources.FOLDER}:
+        shutil.rmtree(folder / law_sources.FOLDER, ignore_errors=True)
         for name in _DESCRIPTION:
             (folder / name).unlink(missing_ok=True)
 

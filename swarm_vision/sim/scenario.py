@@ -12,7 +12,13 @@ from pydantic import PrivateAttr, model_validator
 
 from swarm_vision import __version__, limits
 from swarm_vision.control.config import RobotParams, set_defaults
-from swarm_vision.control.registry import controller_names
+from swarm_vision.control.law_keys import (
+    by_name,
+    choose_controller,
+    controllers_in,
+    load_given,
+    map_controllers,
+)
 from swarm_vision.errors import InputError, nearest, not_found
 from swarm_vision.params import assign, param, section, validate
 from swarm_vision.resources import resource_path
@@ -21,6 +27,13 @@ from swarm_vision.sim.arena.params import anchor_map
 from swarm_vision.sim.defaults import Defaults, check_sections, defaults_of, with_stored_defaults
 from swarm_vision.sim.earlier_runs import implied_keys
 from swarm_vision.sim.gazebo_params import GazeboParams
+from swarm_vision.sim.law_sources import (
+    LawSources,
+    differences,
+    sources_of,
+    without_absent_laws,
+    without_own_laws,
+)
 from swarm_vision.sim.params import LidarParams, OdometryParams, StartParams
 from swarm_vision.sim.realism import RealismParams
 from swarm_vision.sim.sensors.camera.params import RenderParams
@@ -44,6 +57,9 @@ class Scenario(RobotParams):
         {},
         "In a run's folder, what unset keys stood for: of `layer` by controller, of `realism` by "
         "level, and of `arena` by name",
+    )
+    law_sources: LawSources = param(
+        {}, "In a run's folder, the `file` and `sha256` of each law of your own; never run"
     )
     robots: int = param(12, "Number of robots", ge=1, le=limits.MAX_ROBOTS)
     duration: float = param(120.0, "Simulated time", unit="s", gt=0, le=1e6)
@@ -89,6 +105,7 @@ class Scenario(RobotParams):
                 f"version = {version} is a newer format than this release reads "
                 f"({FORMAT_VERSION}); upgrade swarm_vision"
             )
+        data = without_absent_laws(by_name(data))
         if "robots" in data:
             return data
         start, groups = data.get("start"), data.get("groups")
@@ -138,7 +155,8 @@ class Scenario(RobotParams):
         check_sections(self.defaults)
         for name, choice in self._choices().items():
             given = getattr(self, name)
-            filled = vars(self)[name] = with_stored_defaults(given, self.defaults, name, choice)
+            filled = with_stored_defaults(given, self.defaults, name, choice, self.own_laws)
+            vars(self)[name] = filled
             if keys := [key for key, value in given if value != getattr(filled, key)]:
                 self._filled += [f"{name}.{key}" for key in keys]
                 self.model_fields_set.add(name)
@@ -150,22 +168,29 @@ class Scenario(RobotParams):
 
     def spelt_out(self) -> dict[str, Any]:
         """Keys that give this scenario again, whatever the defaults of a later release."""
-        values = self.model_dump(mode="json", exclude={"defaults"})
+        values = self.model_dump(mode="json", exclude={"defaults", "law_sources"})
         values = assign(values, dict.fromkeys(self._filled))
         defaults = {name: dict(self.defaults.get(name, {})) for name in self._choices()}
         for name, choice in self._choices().items():
-            defaults[name][choice] = defaults_of(self.defaults, name, choice)
+            defaults[name][choice] = defaults_of(self.defaults, name, choice, self.own_laws)
         for law in sorted({self.controller, *self.controllers()}):
             values[law] = self.law_params(law).model_dump(mode="json")
-            defaults["layer"][law] = defaults_of(self.defaults, "layer", law)
-        return {**values, "defaults": defaults}
+            defaults["layer"][law] = defaults_of(self.defaults, "layer", law, self.own_laws)
+        sources = {"law_sources": sources_of(self.own_laws)} if self.own_laws else {}
+        return {**values, **sources, "defaults": defaults}
+
+    @property
+    def changed_laws(self) -> list[str]:
+        """For a stored run, a warning for each of its own laws whose code may now be another."""
+        used = {name: s for name, s in self.law_sources.items() if name in self.controllers()}
+        return list(differences(used, self.own_laws))
 
     @property
     def warnings(self) -> list[str]:
         """What to know about where its values came from."""
-        of_map = list(self.arena.map.warnings) if self.arena.map else []
+        others = [*self.changed_laws, *(self.arena.map.warnings if self.arena.map else ())]
         if not self.written_by.startswith("swarm_vision ") or self.written_by == _WRITER:
-            return of_map
+            return others
         of_release = (
             f"the scenario was written by {self.written_by}, and this is {__version__}: its own "
             "gains and values are used, but other things may differ, so only that release "
@@ -173,7 +198,7 @@ class Scenario(RobotParams):
         )
         if new_laws := sorted(self.controllers() - {*self.defaults.get("layer", ())}):
             of_release += f"; for {' and '.join(new_laws)} it has no gains, so this release's apply"
-        return [of_release, *of_map]
+        return [of_release, *others]
 
     @property
     def steps(self) -> int:
@@ -203,7 +228,7 @@ class Scenario(RobotParams):
             if not size:
                 raise InputError(f"groups.{number}.robots must be a whole number, at least 1")
             changes = assign({}, group)
-            allowed = [*_GROUP_KEYS, *controller_names()]
+            allowed = [*_GROUP_KEYS, *self.law_names()]
             if stray := [key for key in changes if key not in allowed]:
                 raise InputError(
                     f"groups.{number} cannot set {stray[0]!r}; did you mean "
@@ -224,7 +249,9 @@ class Scenario(RobotParams):
 
     def _robot_config(self, values: Mapping[str, Any]) -> RobotParams:
         config = validate(RobotParams, values)
-        layer = with_stored_defaults(config.layer, self.defaults, "layer", config.controller)
+        layer = with_stored_defaults(
+            config.layer, self.defaults, "layer", config.controller, self.own_laws
+        )
         return config.model_copy(update={"layer": layer})
 
     def controllers(self) -> set[str]:
@@ -281,15 +308,32 @@ def load_scenario(
     """The scenario in a YAML file (or the defaults), with `overrides` and `keys` laid over it.
 
     `load_scenario(robots=20, arena="open")`, `load_scenario("mixed", {"visual_vicsek.eta": 0.1})`.
+
+    Here `controller`, a group's too, may be a class or a Python file, which is then run. A file
+    that only `source` names is refused.
     """
-    data, implied = ScenarioKeys({}, {}) if source is None else read_scenario_keys(source)
-    if source is not None and not data:
-        raise InputError(f"scenario '{source}' is empty; for the defaults, name no scenario")
-    if data.keys() & {"scenario", "grid", "cases"}:
-        raise InputError(f"'{source}' is a sweep, not a scenario; give it to `swarm-vision sweep`")
+    data, implied = ScenarioKeys({}, {}) if source is None else _scenario_keys(source)
     for changes in (overrides or {}, keys):
-        data = assign(data, changes, Scenario)
+        others = {key: value for key, value in changes.items() if key != "controller"}
+        data = assign(data, map_controllers(others, load_given), Scenario)
+        in_groups = controllers_in({"groups": data.get("groups")})
+        data = choose_controller(data, changes.get("controller", []), in_groups)
     return validate(Scenario, assign(implied, data))
+
+
+def load_without_own_laws(source: Path | str) -> Scenario:
+    """A scenario for a reader of its robots and arena. The default law stands in for own ones."""
+    data, implied = _scenario_keys(source)
+    return validate(Scenario, without_own_laws(assign(implied, assign({}, data, Scenario))))
+
+
+def _scenario_keys(source: Path | str) -> ScenarioKeys:
+    keys = read_scenario_keys(source)
+    if not keys.written:
+        raise InputError(f"scenario '{source}' is empty; for the defaults, name no scenario")
+    if keys.written.keys() & {"scenario", "grid", "cases"} and "law_sources" not in keys.written:
+        raise InputError(f"'{source}' is a sweep, not a scenario; give it to `swarm-vision sweep`")
+    return keys
 
 
 def save_scenario(scenario: Scenario, path: Path) -> None:

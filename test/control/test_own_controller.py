@@ -1,4 +1,4 @@
-"""Follows docs/writing-a-controller.md: its files become a package, and its commands run."""
+"""Follows docs/writing-a-controller.md: its commands run, and its files become a package."""
 
 import json
 import os
@@ -12,16 +12,20 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from swarm_vision import load_scenario, simulate
+from swarm_vision.analysis.recording import load_tracks
 from swarm_vision.hardware import MODELS
 from swarm_vision.ros.simulation.isolation import claim_domain, local_environment
-from swarm_vision.textfiles import read_yaml
+from swarm_vision.sim.scenario import save_scenario
 
 pytestmark = pytest.mark.timeout(600)
 
 PAGE = (Path(__file__).parents[2] / "docs/writing-a-controller.md").read_text()
+FILES = dict(re.findall(r"^```\w+ file=(\S+)\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL))
+PROGRAM = [sys.executable, "-m", "swarm_vision"]
 COMMANDS = {
-    words[1]: [sys.executable, "-m", "swarm_vision", *words[1:]]
-    for words in map(shlex.split, re.findall(r"^swarm-vision .*", PAGE, re.MULTILINE))
+    words[1]: [*PROGRAM, *words[1:]]
+    for words in map(shlex.split, re.findall(r"^swarm-vision [^#\n]*", PAGE, re.MULTILINE))
 }
 
 # Shows the node one neighbour, 2 m away at 0.5 rad, and prints the turn rates that it answers.
@@ -52,60 +56,76 @@ print(turns)
 """
 
 
-@pytest.fixture(scope="module")
-def installed(tmp_path_factory):
-    """Options for a process that has the page's package, which this environment never gets."""
-    source, site = tmp_path_factory.mktemp("keep_size"), tmp_path_factory.mktemp("site")
-    for name, text in re.findall(
-        r"^`([\w.]+)`\n\n```\w+\n(.*?)```", PAGE, re.MULTILINE | re.DOTALL
-    ):
-        (source / name).write_text(text)
-    install = ["pip", "install", "--quiet", "--no-compile", "--target", site, source]
-    subprocess.run([sys.executable, "-m", *install], check=True)
-    paths = os.pathsep.join(filter(None, [str(site), os.environ.get("PYTHONPATH")]))
-    work = tmp_path_factory.mktemp("work")  # away from the source, which Python would find first
-    (source / "gain.yaml").rename(work / "gain.yaml")
-    return {"cwd": work, "env": {**os.environ, "PYTHONPATH": paths}, "site": site}
+@pytest.fixture
+def page(tmp_path, monkeypatch):
+    """The working folder holds the page's files."""
+    for name, text in FILES.items():
+        (tmp_path / name).write_text(text)
+    monkeypatch.chdir(tmp_path)
 
 
-def run(command, installed, **changes):
-    options = {"cwd": installed["cwd"], "env": installed["env"], **changes}
+def run(*command, **options):
     return subprocess.run(command, capture_output=True, text=True, check=False, **options)
 
 
-def test_it_runs_in_run(installed):
-    done = run([*COMMANDS["run"], "--json", "--no-report", "--out", "one"], installed)
+def succeed(*command, **options):
+    done = run(*command, **options)
     assert done.returncode == 0, done.stderr
-    assert json.loads(done.stdout)["mean_speed"] > 0.05
-    saved = read_yaml(installed["cwd"] / "one/scenario.yaml")
-    assert (saved["controller"], saved["keep_size"]) == ("keep_size", {"size": 0.35, "gain": 2})
+    return done.stdout
 
 
-def test_it_runs_in_a_sweep_that_will_not_mix_two_versions_of_it(installed):
-    done = run(COMMANDS["sweep"], installed)
-    assert done.returncode == 0, done.stderr
-    table = pd.read_csv(installed["cwd"] / "gain/trials.csv")
+def assert_the_gain_gathers():
+    table = pd.read_csv("gain/trials.csv")
     spread = table.pivot(index="seed", columns="keep_size.gain", values="median_distance")
     assert (spread[1] < spread[0]).all()
 
-    with open(installed["site"] / "keep_size.py", "a") as code:
-        code.write("# edited\n")
-    refused = run(COMMANDS["sweep"], installed)
-    assert (refused.returncode, "your controller's code" in refused.stderr) == (2, True)
+
+def test_the_file_runs_in_a_sweep(page):
+    succeed(*COMMANDS["sweep"], "--workers", "1")
+    assert_the_gain_gathers()
 
 
-def test_it_steers_the_robot_node(installed):
+def test_the_file_runs_through_ros_as_it_does_directly_and_replays(page):
+    pytest.importorskip("rclpy")
+    small = "--robots", "3", "--duration", "3", "--set", "keep_size.gain=2", "--no-report", "--json"
+    assert json.loads(succeed(*COMMANDS["run"], *small))["warnings"] == []
+    scenario = load_scenario("recorded", controller="keep_size.py")
+    assert scenario.law_params().gain == 2
+    direct = simulate(scenario).tracks.position
+    np.testing.assert_allclose(load_tracks("recorded").position, direct, atol=1e-6)
+    assert json.loads(succeed(*COMMANDS["replay"], "--json"))["controller"] == "keep_size"
+
+
+def test_the_file_steers_the_robot_node(page):
     pytest.importorskip("rclpy")
     with claim_domain() as domain:
-        local = local_environment(domain, installed["env"])
+        local = local_environment(domain)
         with subprocess.Popen(
             [*COMMANDS["robot"], "-p", "layer.enabled:=false"], env=local
         ) as node:
             try:
-                probe = run([sys.executable, "-c", PROBE], installed, env=local, timeout=240)
+                turns = succeed(sys.executable, "-c", PROBE, env=local, timeout=240)
             finally:
                 node.kill()
-    assert probe.returncode == 0, probe.stderr
     width = 2 * np.arcsin(MODELS["create1"].radius / 2)
     by_the_page = 2 * (1 - width / 0.35) * np.sin(0.5)
-    assert np.median(json.loads(probe.stdout)) == pytest.approx(by_the_page, rel=0.1)
+    assert np.median(json.loads(turns)) == pytest.approx(by_the_page, rel=0.1)
+
+
+def test_the_package_needs_no_file_and_a_sweep_will_not_mix_two_versions(page, monkeypatch):
+    save_scenario(load_scenario(controller="keep_size.py", robots=3, duration=1), Path("run.yaml"))
+    site = Path("site").resolve()
+    succeed(sys.executable, "-m", "pip", "install", "--no-compile", "--target", site, ".")
+    Path("keep_size.py").unlink()
+    monkeypatch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
+
+    repeated = json.loads(succeed(*PROGRAM, "run", "run.yaml", "--no-report", "--json"))
+    assert "this is the installed law" in repeated["warnings"][0]
+
+    sweep = [word.removesuffix(".py") for word in COMMANDS["sweep"]]
+    succeed(*sweep, "--workers", "1")
+    assert_the_gain_gathers()
+    with open(site / "keep_size.py", "a") as code:
+        code.write("# edited\n")
+    refused = run(*sweep)
+    assert (refused.returncode, "your controller's code" in refused.stderr) == (2, True)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from math import prod
 from pathlib import Path
 from typing import Any, Literal
@@ -114,13 +114,17 @@ class Sweep:
     seeds: list[int]
     quick: bool
     has_quick: bool
+    controllers: Sequence[str] = ()
+    """What its user gave as `--controller`. No other file is loaded."""
 
 
 def shipped_sweeps() -> dict[str, Path]:
     return {path.stem: path for path in sorted(resource_path("config/sweeps").glob("*.yaml"))}
 
 
-def load_sweep(source: Path | str, *, quick: bool = False) -> Sweep:
+def load_sweep(
+    source: Path | str, *, quick: bool = False, controllers: Sequence[str] = ()
+) -> Sweep:
     """The sweep in the file `source`, or the shipped one of that name."""
     path = Path(source).expanduser()
     if not path.is_file() and not path.suffix and len(path.parts) == 1:
@@ -129,7 +133,7 @@ def load_sweep(source: Path | str, *, quick: bool = False) -> Sweep:
         path = shipped_sweeps()[str(source)]
     data = read_yaml(path)
     try:
-        return _parse(path, data, quick)
+        return replace(_parse(path, data, quick), controllers=controllers)
     except InputError as error:
         raise InputError(f"'{path}': {error}") from None
 

@@ -13,11 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from swarm_vision import __version__
+from swarm_vision.control.config import RobotParams
+from swarm_vision.control.law_keys import choose_controller, controllers_in
 from swarm_vision.control.registry import BUILT_IN, controller_class
 from swarm_vision.errors import InputError
 from swarm_vision.experiments.sweep.file import PlotParams, Sweep
 from swarm_vision.experiments.sweep.trial import Trial, find_measure
-from swarm_vision.params import assign, flatten
+from swarm_vision.params import assign, flatten, validate
 from swarm_vision.sim.arena.params import anchor_map
 from swarm_vision.sim.idle_keys import why_idle
 from swarm_vision.sim.placement import check_room
@@ -47,6 +49,8 @@ def plan_trials(sweep: Sweep, begun: bool = False) -> list[Trial]:
     keep = {"measures": list(settings.measures), "series": series, "samples": settings.samples}
     base = _base(sweep)
     common = assign(base.written, anchor_map(sweep.scenario, sweep.path.parent), Scenario)
+    common, chosen = _with_controllers(sweep, common)
+    followed: set[str] = set()
     traced = cache(_traced_map)
     trials: list[Trial] = []
     repeats: Counter[str] = Counter()  # two cases may set the same keys
@@ -65,6 +69,7 @@ def plan_trials(sweep: Sweep, begun: bool = False) -> list[Trial]:
             place = ", ".join(f"{axis} = {label}" for axis, label in levels.items())
             raise InputError(f"'{sweep.path}'{place and f' at {place}'}: {error}") from None
         idle = {key: why for key in idle if (why := why_idle(scenario, key))}
+        followed |= scenario.controllers()
         digest = _digest(keys, scenario)  # of what is written, as every release has taken it
         repeats[digest] += 1
         together, warnings = most_together(scenario), tuple(scenario.warnings)
@@ -75,6 +80,11 @@ def plan_trials(sweep: Sweep, begun: bool = False) -> list[Trial]:
             )
             paths = {plot.last for plot in plots if _draws_path(plot, trial, sweep.seeds[0])}
             trials.append(replace(trial, keep={**keep, "paths": sorted(paths)}))
+    if chosen and chosen not in followed:
+        raise InputError(
+            f"'{sweep.path}': --controller would have no effect, as the sweep gives every robot "
+            f"another law; add {chosen!r} to the axis that sets `controller`"
+        )
     if idle and not begun:
         key, why = next(iter(idle.items()))
         raise InputError(f"'{sweep.path}': axis {key!r} would have no effect: {why}")
@@ -88,6 +98,16 @@ def _base(sweep: Sweep) -> ScenarioKeys:
     return read_scenario_keys(beside if beside.exists() else base)
 
 
+def _with_controllers(sweep: Sweep, common: dict[str, Any]) -> tuple[dict[str, Any], str]:
+    """The trials' `common` keys with `--controller`, and the law that it chose for them, if any."""
+    levels = [level.keys for axis in sweep.axes.values() for level in axis]
+    parts = ({"groups": common.get("groups")}, *levels)
+    wanted = [word for part in parts for word in controllers_in(part)]
+    given = choose_controller({}, sweep.controllers, wanted)
+    chosen = validate(RobotParams, given).controller if "controller" in given else ""
+    return {**common, **given}, chosen
+
+
 def _traced_map(path: str) -> dict[str, Any]:
     """A map's walls in place of its path: workers need no file, and a changed map is noticed."""
     traced = load_scenario(None, {"arena.map": path}).model_dump(mode="json")["arena"]["map"]
@@ -97,7 +117,7 @@ def _traced_map(path: str) -> dict[str, Any]:
 
 
 def _checked(keys: dict[str, Any]) -> Scenario:
-    scenario = load_scenario(None, keys)
+    scenario = validate(Scenario, keys)  # `load_scenario` would run a file that they name
     if scenario.sim != "builtin":
         raise InputError(f"sim = {scenario.sim!r}: sweeps run the built-in simulator only")
     check_room(scenario)
@@ -106,8 +126,10 @@ def _checked(keys: dict[str, Any]) -> Scenario:
 
 def _digest(keys: dict[str, Any], scenario: Scenario) -> str:
     """Of the scenario's keys, and of the code of controllers that are not ours."""
-    code = [_source(name) for name in sorted(scenario.controllers() - {*BUILT_IN})]
-    text = json.dumps([keys, code], sort_keys=True, default=str)
+    own, laws = scenario.own_laws, sorted(scenario.controllers() - {*BUILT_IN})
+    code = [own[name].digest if name in own else _source(name) for name in laws]
+    written = {key: value for key, value in keys.items() if key != "own_laws"}
+    text = json.dumps([written, code], sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 

@@ -18,6 +18,7 @@ from swarm_vision.experiments.sweep.results import SweepResults
 from swarm_vision.experiments.sweep.tables import tabulate, write_table
 from swarm_vision.experiments.sweep.trial import Trial
 from swarm_vision.experiments.sweep.workers import Workers
+from swarm_vision.sim.law_sources import copy_sources
 from swarm_vision.textfiles import read_text
 
 Progress = Callable[[str, int, int], object]
@@ -42,6 +43,7 @@ def run_sweep(
     with open_journal(folder) as journal:
         _check_same_sweep(journal, trials, folder)
         (folder / "sweep.yaml").write_text(read_text(sweep.path), encoding="utf-8")
+        copy_sources(trials[0].scenario.get("own_laws", {}), folder)
         (folder / "failures.txt").unlink(missing_ok=True)
         waiting = _unfinished(trials, journal, one_release)
         reused = done = len(trials) - len(waiting)
@@ -116,7 +118,8 @@ def _check_same_sweep(journal: Journal, trials: list[Trial], folder: Path) -> No
         raise InputError(
             f"output folder '{folder}' holds {len(foreign)} trials that are not part of this "
             "sweep: its scenario, map, grid or seeds, or your controller's code, have changed. "
-            f"Choose another folder, or resume with '{folder / 'sweep.yaml'}'"
+            f"Choose another folder, or resume with '{folder / 'sweep.yaml'}' and the same "
+            "--controller, if it had one"
         )
 
 

@@ -16,12 +16,12 @@ from swarm_vision.errors import InputError, RunError, unknown
 from swarm_vision.experiments.papers.claims import PAPERS, paper_module
 from swarm_vision.experiments.sweep.journal import Record
 from swarm_vision.experiments.sweep.samples import sampled_path, sampled_series
-from swarm_vision.sim.scenario import load_scenario
+from swarm_vision.params import validate
+from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.worlds.robots.together import simulate_together
 
 if TYPE_CHECKING:
     from swarm_vision.sim.result import Result
-    from swarm_vision.sim.scenario import Scenario
 
 MEASURES_GROUP = "swarm_vision.measures"
 
@@ -90,7 +90,7 @@ def _scenario(trial: Trial) -> Scenario:
             f"a worker has swarm_vision {swarm_vision.__version__}, and the sweep {trial.release}; "
             "install the same release everywhere"
         )
-    return load_scenario(None, {**trial.scenario, "seed": trial.seed})
+    return validate(Scenario, {**trial.scenario, "seed": trial.seed})
 
 
 def _record(trial: Trial, scenario: Scenario, result: Result) -> Record:

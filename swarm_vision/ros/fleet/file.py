@@ -3,7 +3,7 @@
 No ROS is imported here.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,10 +12,12 @@ from pydantic import model_validator
 
 from swarm_vision import limits
 from swarm_vision.control.config import set_defaults
+from swarm_vision.control.law_keys import controllers_in, likely_name, without_laws
+from swarm_vision.control.own_law import names_file
 from swarm_vision.errors import InputError, unknown
 from swarm_vision.hardware import MODELS
 from swarm_vision.onboard.params import NodeParams
-from swarm_vision.params import assign, param, section, validate
+from swarm_vision.params import assign, flatten, param, section, validate
 from swarm_vision.ros.fleet.drivers import LASER_DRIVERS, DriverParams
 from swarm_vision.ros.names import checked_name
 from swarm_vision.textfiles import read_yaml
@@ -71,15 +73,33 @@ class Fleet:
     defaults: Layer = field(default_factory=dict)
     models: dict[str, Layer] = field(default_factory=dict)
     robots: dict[str, Layer] = field(default_factory=dict)
+    own_laws: frozenset[str] = frozenset()
+    """The laws that are files, by name. Only a robot's launch loads one, and checks its keys."""
 
     def deployment(self, name: str, overrides: Mapping[str, Any] | None = None) -> DeploymentParams:
-        """The settings of one robot. A fleet that lists robots must list this one."""
+        """The settings of one robot. If its law is a file, `overrides` must bring that."""
+        keys = self._keys(name, overrides or {})
+        needed = {*keys.get("own_laws", ()), *map(likely_name, controllers_in(keys))}
+        return _checked(without_laws(keys, self.own_laws - needed))
+
+    def outline(self, name: str) -> DeploymentParams:
+        """The settings of one robot, but for a law that is a file."""
+        return _checked(without_laws(self._keys(name, {}), self.own_laws))
+
+    def unchecked(self, name: str) -> Layer:
+        """What `outline` leaves out, as it is written."""
+        keys = flatten(self._keys(name, {}))
+        outlined = without_laws(keys, self.own_laws)
+        return {key: value for key, value in keys.items() if key not in outlined}
+
+    def _keys(self, name: str, overrides: Mapping[str, Any]) -> Layer:
+        """A fleet that lists robots must list this one."""
         if self.robots and name not in self.robots:
             raise unknown("robot", name, self.robots)
-        own = assign(self.robots.get(name, {}), overrides or {})
+        own = assign(self.robots.get(name, {}), overrides)
         named = {key: value for key, value in {**self.defaults, **own}.items() if key == "model"}
         model = validate(DeploymentParams, named).model
-        return _checked(assign(assign(self.defaults, self.models.get(model, {})), own))
+        return assign(assign(self.defaults, self.models.get(model, {})), own)
 
 
 def _checked(layer: Layer) -> DeploymentParams:
@@ -96,7 +116,7 @@ def _layer(data: Any, where: str) -> Layer:
     return {str(key): value for key, value in (data or {}).items()}
 
 
-def _parse(data: Layer) -> Fleet:
+def _parse(data: Layer, own_laws: Iterable[str]) -> Fleet:
     sections = ("version", "defaults", "models", "robots")
     for key in data.keys() - set(sections):
         raise unknown("section", key, sections)
@@ -118,22 +138,28 @@ def _parse(data: Layer) -> Fleet:
         robots[checked_name(key)] = _layer(layer, f"robots.{key}")
     if not 0 < len(robots) <= limits.MAX_ROBOTS:
         raise InputError(f"`robots` names {len(robots)}; it needs 1 to {limits.MAX_ROBOTS:,}")
-    return Fleet(_layer(data.get("defaults"), "defaults"), models, robots)
+    defaults = _layer(data.get("defaults"), "defaults")
+    layers = (defaults, *models.values(), *robots.values())
+    files = [word for layer in layers for word in controllers_in(layer) if names_file(word)]
+    return Fleet(defaults, models, robots, frozenset({*own_laws, *map(likely_name, files)}))
 
 
-def load_fleet(path: Path | str) -> Fleet:
-    """The fleet in a YAML file, checked in every layer and for every robot."""
+def load_fleet(path: Path | str, own_laws: Iterable[str] = ()) -> Fleet:
+    """The fleet in a YAML file, checked in every layer and for every robot.
+
+    `own_laws` names those that the user has given as files.
+    """
     data, where = read_yaml(path), ""
     try:
-        fleet = _parse(data)
+        fleet = _parse(data, own_laws)
         where = ", defaults"
-        _checked(fleet.defaults)
+        _checked(without_laws(fleet.defaults, fleet.own_laws))
         for model, layer in fleet.models.items():
             where = f", model {model}"
-            _checked(assign(fleet.defaults, layer))
+            _checked(without_laws(assign(fleet.defaults, layer), fleet.own_laws))
         for name in fleet.robots:
             where = f", robot {name}"
-            fleet.deployment(name)
+            fleet.outline(name)
     except InputError as error:
         raise InputError(f"'{path}'{where}: {error}") from None
     return fleet

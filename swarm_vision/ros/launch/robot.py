@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from math import pi
 from typing import Any
 
+from swarm_vision.control.law_keys import choose_controller
+from swarm_vision.control.own_law import file_options
 from swarm_vision.control.registry import controller_names
 from swarm_vision.errors import RunError
 from swarm_vision.hardware import MODELS
@@ -55,10 +57,11 @@ class RobotLaunch:
 
 def arguments() -> dict[str, tuple[str | None, str]]:
     """Each launch argument's default, None if it must be given, and its description."""
+    laws = ", ".join(controller_names())
     return {
         "name": (None, "The robot's name and namespace, such as robot_3"),
         "model": ("", f"One of: {', '.join(MODELS)}. {_OVER_FLEET}"),
-        "controller": ("", f"One of: {', '.join(controller_names())}. {_OVER_FLEET}"),
+        "controller": ("", f"One of: {laws}, or a law's Python file. {_OVER_FLEET}"),
         "sensor": ("", f"One of: laser, camera. {_OVER_FLEET}"),
         "fleet": ("", "A fleet file that lists this robot"),
         "set": ("", "Any keys of a fleet file, as words: set:='speed=0.25 drivers.laser=none'"),
@@ -70,7 +73,9 @@ def prepare(given: Mapping[str, str]) -> RobotLaunch:
     name = checked_name(given["name"])
     overrides = parse_set(given.get("set", ""))
     overrides |= {key: given[key] for key in ("model", "controller", "sensor") if given.get(key)}
-    fleet = load_fleet(given["fleet"]) if given.get("fleet") else Fleet()
+    overrides = choose_controller(overrides, overrides.get("controller", []))
+    own_laws = overrides.get("own_laws", {})
+    fleet = load_fleet(given["fleet"], own_laws) if given.get("fleet") else Fleet()
     robot = fleet.deployment(name, overrides)
 
     # A Create 3 cannot prefix its frames; it has a /tf of its own, in its namespace, instead.
@@ -95,7 +100,7 @@ def prepare(given: Mapping[str, str]) -> RobotLaunch:
         None,
         sys.executable,
         parameters=presets | chosen,
-        arguments=["-m", "swarm_vision", "robot"],
+        arguments=["-m", "swarm_vision", "robot", *file_options(own_laws)],
         remappings=[(old, new) for old, _, new in rules],
     )
     return RobotLaunch(name, pilot, drivers)

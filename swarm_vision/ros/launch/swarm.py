@@ -68,6 +68,7 @@ def arguments() -> dict[str, tuple[str, str]]:
     for name, key in _SCENARIO_KEYS.items():
         choices = controller_names() if name == "controller" else rows[key].choices
         listed = ", ".join(choice for choice in choices if choice != "ideal")
+        listed += ", or a law's Python file" if name == "controller" else ""
         default = own_defaults.get(name, rows[key].default)
         text = f"{rows[key].description}.{f' One of: {listed}.' if listed else ''}"
         described[name] = ("", f"{text} Unless the scenario says otherwise: {default}")

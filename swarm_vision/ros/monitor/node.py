@@ -36,7 +36,7 @@ from swarm_vision.ros.simulation.finish import finish_flag
 from swarm_vision.ros.simulation.member import Role, run_member
 from swarm_vision.ros.simulation.pause import PAUSED, SIMULATOR_STATUS
 from swarm_vision.sim.arena import build_arena
-from swarm_vision.sim.scenario import load_scenario
+from swarm_vision.sim.scenario import load_without_own_laws
 
 _POLL = 0.1
 _REPORT = 1.0
@@ -65,7 +65,7 @@ class MonitorNode(Node):  # type: ignore[misc]
         params = validate(
             MonitorParams, assign(assign({}, given_overrides(self)), parameters or {})
         )
-        scenario = load_scenario(params.scenario) if params.scenario else None
+        scenario = load_without_own_laws(params.scenario) if params.scenario else None
         self._params = params = params.completed(scenario)
         arena = build_arena(scenario.arena) if scenario else None
         self._period = arena.period if arena else None

@@ -90,7 +90,7 @@ class MonitorParams(Params):
         laser = self.laser
         if self.fleet:
             fleet = load_fleet(self.fleet)
-            known = {name: fleet.deployment(name).start for name in self.robots or fleet.robots}
+            known = {name: fleet.outline(name).start for name in self.robots or fleet.robots}
         elif scenario:
             poses = start_poses(scenario, build_arena(scenario.arena)).tolist()
             known = {robot_name(index): pose for index, pose in enumerate(poses)}

@@ -6,6 +6,7 @@ import sys
 from typing import Any
 
 from swarm_vision.compiled import COMPILING
+from swarm_vision.control.law_keys import without_laws
 from swarm_vision.onboard.params import NodeParams, given_values
 from swarm_vision.onboard.warm_up import warm_up
 from swarm_vision.params import validate
@@ -36,7 +37,8 @@ def warm_up_by_child(settings: NodeParams) -> None:
 
 def _compile_in_child(settings: NodeParams) -> None:
     """Whatever the child fails to do, this process then does itself."""
-    command = [sys.executable, "-m", __name__, json.dumps(given_values(settings))]
+    values = without_laws(given_values(settings), settings.own_laws)
+    command = [sys.executable, "-m", __name__, json.dumps(values)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
         child.wait()
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from swarm_vision.control.own_law import LawFile
 from swarm_vision.errors import InputError, RunError
 from swarm_vision.processes import end_with_parent
 from swarm_vision.sim.scenario import Scenario, load_scenario
@@ -39,10 +40,18 @@ def _prefer_throughput() -> None:
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
+def _load(file: Path, law_files: list[str]) -> Scenario:
+    scenario = load_scenario(file, own_laws={law.name: law for law in map(LawFile, law_files)})
+    if law_files and scenario.changed_laws:
+        raise InputError("a law's file was edited while the run was starting; start it again")
+    return scenario
+
+
 def run_member(work: Callable[[Role], None]) -> None:
     """Be the main function of a process. Errors become one message and an exit code."""
     parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
     parser.add_argument("scenario", type=Path, help="a scenario file")
+    parser.add_argument("--controller", action="append", default=[], help="an own law's file")
     parser.add_argument("--supervised", action="store_true", help="end when standard input does")
     parser.add_argument("--bag", type=Path, help="the recorder's folder")
     parser.add_argument("--log", type=Path, help="the simulator's file of poses")
@@ -53,7 +62,7 @@ def run_member(work: Callable[[Role], None]) -> None:
         end_with_parent()
     try:
         with suppress(KeyboardInterrupt):
-            scenario = load_scenario(args.scenario)
+            scenario = _load(args.scenario, args.controller)
             if scenario.sim == "builtin":
                 _prefer_throughput()
             robots = range(*args.robots or [scenario.robots])

@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from swarm_vision import extras
+from swarm_vision.control.own_law import LawFile, file_options
 from swarm_vision.errors import InputError
 from swarm_vision.ros.simulation.isolation import local_environment
 from swarm_vision.ros.simulation.transport import transport_environment
@@ -38,6 +39,9 @@ def check_runnable(scenario: Scenario) -> None:
             f"robots = {scenario.robots} is above the limit of {MAX_ROS_ROBOTS} ROS nodes; "
             "use `swarm-vision run` without --ros"
         )
+    for name, law in scenario.own_laws.items():
+        if not isinstance(law, LawFile):
+            raise InputError(f"the class of {name!r} cannot reach other processes; give its file")
     extras.require("rclpy", "numba", "mcap", needed="sim")
     check_room(scenario)
     if scenario.sim != "builtin":
@@ -63,6 +67,7 @@ def members(
     """The processes for `scenario`, which is saved in `file`, in the order in which they stop."""
 
     shared: list[object] = [file.resolve(), "--supervised"]
+    shared += file_options(scenario.own_laws)
     shared += ["--bag", bag.resolve()] if bag else []
     shared += ["--log", log.resolve()] if log else []
     shared += ["--results", results.resolve()] if results else []

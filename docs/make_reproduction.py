@@ -31,8 +31,8 @@ swarm-vision reproduce --out papers      # this page: {trials:,} trials, about h
 swarm-vision reproduce castro lch_view   # one paper, and one experiment
 ```
 
-Each experiment is a [sweep](experiments.md) in `config/sweeps`, and gets a folder with its tables
-and figures. `claims.json`, `claims.csv` and `claims.md` stand beside them. `--workers`,
+Each experiment is a [sweep](experiments.md) in `config/sweeps/papers`, and gets a folder with
+its tables and figures. `claims.json`, `claims.csv` and `claims.md` stand beside them. `--workers`,
 `--scheduler` and resuming work as for any sweep. A claim that fails is a result, so the exit status
 is still 0. `python docs/make_reproduction.py papers` writes this page.
 
@@ -55,7 +55,8 @@ Pearson's for a share of trials. n counts the seeds, or the trials of a share.
   intervals are not corrected for their number.
 - **Some experiments had a second round of seeds**, chosen where verdicts were open.
 - **Seeds are fewer than the papers'** 50 (Krongauz), 10 (Castro) and 100 (the thesis), so many
-  claims are inconclusive. For more, raise `seeds` in `config/sweeps` and give the same `--out`.
+  claims are inconclusive. For more, raise `seeds` in `config/sweeps/papers` and give the
+  same `--out`.
 - **The runs are chaotic.** A difference in rounding gives other trials from the same seeds, so a
   verdict near its bound may differ on your machine.
 - **Our own findings** have no verdict. They stand apart, under `findings` in the JSON.

@@ -25,14 +25,3 @@ def unknown(what: str, word: object, choices: Iterable[str]) -> InputError:
         f"unknown {what} {word!r}; did you mean {nearest(word, names)!r}? "
         f"Choices: {', '.join(names)}"
     )
-
-
-def not_found(what: str, source: object, shipped: Iterable[str]) -> InputError:
-    """The error for a `source` that is neither a file nor one of the `shipped` names."""
-    names = list(shipped)
-    alike = get_close_matches(str(source)[:100].lower(), names, n=1)
-    hint = f"did you mean {alike[0]!r}?" if alike else "check the path."
-    return InputError(
-        f"there is no file '{source}', and no shipped {what} of that name; {hint} "
-        f"Shipped: {', '.join(names)}"
-    )

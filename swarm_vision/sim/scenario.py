@@ -19,9 +19,9 @@ from swarm_vision.control.law_keys import (
     load_given,
     map_controllers,
 )
-from swarm_vision.errors import InputError, nearest, not_found
+from swarm_vision.errors import InputError, nearest
 from swarm_vision.params import assign, param, section, validate
-from swarm_vision.resources import resource_path
+from swarm_vision.resources import not_found, shipped
 from swarm_vision.sim.arena import ArenaParams
 from swarm_vision.sim.arena.params import anchor_map
 from swarm_vision.sim.defaults import Defaults, check_sections, defaults_of, with_stored_defaults
@@ -281,10 +281,10 @@ def scenario_path(source: Path | str) -> Path:
         raise InputError(f"'{source}' is a bag, not a scenario; give it to `analyze` or `replay`")
     if path.exists() and not path.is_dir():
         return path
-    shipped = {file.stem: file for file in sorted(resource_path("config/scenarios").glob("*.yaml"))}
-    if str(source) not in shipped:
-        raise not_found("scenario", source, shipped)
-    return shipped[str(source)]
+    files = shipped("scenarios")
+    if str(source) not in files:
+        raise not_found("scenario", source, files)
+    return files[str(source)]
 
 
 class ScenarioKeys(NamedTuple):

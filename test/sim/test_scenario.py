@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from swarm_vision import InputError, Scenario, load_scenario
 from swarm_vision.control.registry import controller_class
 from swarm_vision.params import assign, describe, parse_settings
-from swarm_vision.resources import resource_path
+from swarm_vision.resources import shipped
 from swarm_vision.sim.arena import params as arena_params
 from swarm_vision.sim.realism import LEVELS, Flaws
 from swarm_vision.sim.scenario import save_scenario
@@ -106,7 +106,7 @@ def test_settings_go_over_the_file_and_merge_with_shorthands(tmp_path):
     assert (scenario.robots, scenario.arena.name, scenario.arena.size) == (6, "torus", 20)
 
 
-@pytest.mark.parametrize("path", sorted(resource_path("config/scenarios").iterdir()), ids=str)
+@pytest.mark.parametrize("path", shipped("scenarios").values(), ids=str)
 def test_a_saved_scenario_configures_the_same_robots(tmp_path, path):
     scenario = load_scenario(path.stem, seed=9)
     save_scenario(scenario, tmp_path / "scenario.yaml")

@@ -11,9 +11,9 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import field_validator, model_validator
 
-from swarm_vision.errors import InputError, not_found, unknown
+from swarm_vision.errors import InputError, unknown
 from swarm_vision.params import Params, assign, flatten, param, validate
-from swarm_vision.resources import resource_path
+from swarm_vision.resources import not_found, shipped
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.textfiles import read_yaml
 
@@ -119,7 +119,7 @@ class Sweep:
 
 
 def shipped_sweeps() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(resource_path("config/sweeps").glob("*.yaml"))}
+    return shipped("sweeps")
 
 
 def load_sweep(

@@ -8,7 +8,7 @@ import pytest
 from swarm_vision import InputError, load_scenario, simulate
 from swarm_vision.experiments.sweep.file import load_sweep
 from swarm_vision.experiments.sweep.plan import plan_trials
-from swarm_vision.resources import resource_path
+from swarm_vision.resources import shipped
 from swarm_vision.sim.idle_keys import idle_settings
 
 ROBOTS = {
@@ -45,9 +45,7 @@ def test_ignored_keys_are_named_and_change_nothing(source, idle):
     np.testing.assert_array_equal(simulate(plain).tracks.position, simulate(other).tracks.position)
 
 
-@pytest.mark.parametrize(
-    "file", sorted(resource_path("config/scenarios").iterdir()), ids=lambda f: f.stem
-)
+@pytest.mark.parametrize("file", shipped("scenarios").values(), ids=lambda f: f.stem)
 def test_a_shipped_scenario_has_no_idle_key(file):
     assert idle_settings(load_scenario(file), ros=False) == []
 

@@ -13,7 +13,7 @@ from swarm_vision.experiments.sweep.file import MAX_TRIALS
 from swarm_vision.gazebo.programs import MAX_GAZEBO_ROBOTS
 from swarm_vision.gazebo.user_world import MAX_WORLD_BYTES, MAX_WORLD_DEPTH
 from swarm_vision.onboard.params import OnboardParams
-from swarm_vision.params import Row, describe
+from swarm_vision.params import Row, Task, describe
 from swarm_vision.ros import topics
 from swarm_vision.ros.fleet.drivers import DriverParams
 from swarm_vision.ros.monitor.params import MonitorParams
@@ -26,7 +26,8 @@ PAGE = Path(__file__).with_name("reference.md")
 INTRODUCTION = """\
 # Reference
 
-This page is generated from the code by `make reference`.
+This page is generated from the code by `make reference`. It opens with the few keys that most users
+set; then come the [topics](#topics), every key, and the [limits](#limits).
 
 A key is the same in a scenario, fleet or sweep file (nested or dotted), after `--set`, and as a ROS
 parameter. [Robot](#robot) keys serve everywhere; [simulation](#simulation) keys only in scenarios.
@@ -64,6 +65,21 @@ def groups(rows: Iterable[Row]) -> list[str]:
         parts += [f"### {name}\n"] * bool(name) + [parameters(members)]
         if name == "layer":
             parts += ["An unset key takes its controller's default:\n", layer_defaults()]
+    return parts
+
+
+def by_task(rows: Sequence[Row]) -> list[str]:
+    """The parameters that are declared with a task, under its heading."""
+    parts = []
+    for task in Task:
+        parts += [f"### {task.value}\n", parameters(row for row in rows if row.task is task)]
+        if task is Task.LAW:
+            laws = ", ".join(f"[{name}](#{name})" for name in BUILT_IN)
+            parts.append(
+                f"Each law has a few keys under its name: {laws}; or "
+                "[write your own](writing-a-controller.md). An unset key of the [layer](#layer) "
+                "takes the law's default.\n"
+            )
     return parts
 
 
@@ -113,8 +129,11 @@ def page() -> str:
     robot = [row for row in describe(RobotParams) if row.key.partition(".")[0] in own]
     world = set(Scenario.model_fields) - own
     simulation = [row for row in describe(Scenario) if row.key.partition(".")[0] in world]
+    node, drivers = [*describe(OnboardParams)], [*describe(DriverParams, "drivers.")]
     parts = [
         INTRODUCTION,
+        "## The keys that most users set\n",
+        *by_task([*robot, *simulation, *node, *drivers]),
         "## Topics\n",
         table(("Topic", "Type", "From", "Holds"), ((f"`{t}`", *r) for t, *r in topics.reference())),
         "## Robot\n",
@@ -123,10 +142,10 @@ def page() -> str:
         *groups(simulation),
         "## Robot node\n",
         "These come on top of the [robot](#robot) keys.\n",
-        parameters(describe(OnboardParams)),
+        parameters(node),
         "## Drivers\n",
         "For `robot.launch.py`, in a [fleet file](real-robots.md).\n",
-        parameters(describe(DriverParams, "drivers.")),
+        parameters(drivers),
         "## Monitor node\n",
         parameters(describe(MonitorParams)),
         "## Limits\n",

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from enum import Enum
 from math import degrees, radians
 from typing import Any, ClassVar, Literal, TypeVar, get_args, get_origin
 
@@ -18,6 +19,19 @@ from swarm_vision.textfiles import parse_yaml
 
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 _CARRIED: dict[str, Any] = {"carried": True}
+
+
+class Task(Enum):
+    """What a user is doing. A parameter that many set says so: `Annotated[int, Task.SWARM]`.
+
+    The reference opens with those, task by task.
+    """
+
+    SWARM = "Set up a swarm"
+    LAW = "Choose and tune a law"
+    SENSING = "Choose what the robots see"
+    REALISM = "Make a simulation realistic"
+    HARDWARE = "Run a real robot"
 
 
 def param(default: Any, description: str, *, unit: str = "", **bounds: Any) -> Any:
@@ -83,6 +97,7 @@ class Row:
     bounds: dict[str, float]
     choices: tuple[str, ...]
     annotation: Any
+    task: Task | None
 
 
 def _choices(annotation: Any) -> tuple[str, ...]:
@@ -114,6 +129,7 @@ def _row(key: str, field: FieldInfo) -> Row:
         bounds={b: getattr(m, b) for m in field.metadata for b in _BOUNDS if hasattr(m, b)},
         choices=_choices(field.annotation),
         annotation=field.annotation,
+        task=next((mark for mark in field.metadata if isinstance(mark, Task)), None),
     )
 
 

@@ -62,6 +62,13 @@ def test_the_reference_is_current():
     assert generator["PAGE"].read_text() == generator["page"](), "run `make reference`"
 
 
+def test_the_reference_opens_with_a_few_keys():
+    opening = (ROOT / "docs" / "reference.md").read_text().split("\n## ")[1]
+    keys = re.findall(r"^\| `(\S+)`", opening, re.MULTILINE)
+    assert {"robots", "controller", "arena.name", "layer.enabled", "armed"} <= set(keys)
+    assert len(keys) <= 30
+
+
 @pytest.mark.parametrize("name", swarm_vision.__all__)
 def test_every_public_name_exists_and_is_in_the_manual(name):
     assert getattr(swarm_vision, name).__name__ == name

@@ -1,7 +1,7 @@
 """Everything that configures one robot, from its sensor to its safety layer."""
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     ConfigDict,
@@ -24,7 +24,7 @@ from swarm_vision.control.params import (
 from swarm_vision.control.registry import controller_class, controller_names, usable_controllers
 from swarm_vision.errors import InputError
 from swarm_vision.hardware import MODELS, ModelName, RobotModel
-from swarm_vision.params import Params, carried, param, section, unknown_key, validate
+from swarm_vision.params import Params, Task, carried, param, section, unknown_key, validate
 from swarm_vision.perception.camera.params import CameraParams
 from swarm_vision.perception.laser.params import CloudParams, LaserParams
 from swarm_vision.perception.params import TrackerParams
@@ -52,18 +52,20 @@ class RobotParams(Params):
     own_laws: dict[str, InstanceOf[OwnLaw]] = carried(dict)
     """The laws, by name, that the user gave as classes or files."""
 
-    controller: str = param("visual_vicsek", "The flocking law")
-    null_model: bool = param(
+    controller: Annotated[str, Task.LAW] = param(
+        "visual_vicsek", "The flocking law, built in or your own"
+    )
+    null_model: Annotated[bool, Task.LAW] = param(
         False, "Take the law's steering away, and keep its robot layer and safety: its control"
     )
-    sensor: Literal["laser", "camera", "ideal"] = param(
+    sensor: Annotated[Literal["laser", "camera", "ideal"], Task.SENSING] = param(
         "laser", "What the robot sees with; `ideal` exists only in the built-in simulator"
     )
     guard_laser: bool = param(False, "Beside the camera there is a laser, for walls and safety")
-    model: ModelName = param(
+    model: Annotated[ModelName, Task.HARDWARE] = param(
         "create1", "The robot, which sets size and wheel limits; a TurtleBot also its laser's mount"
     )
-    speed: float = param(0.2, "Cruising speed", unit="m/s", gt=0, le=0.5)
+    speed: Annotated[float, Task.LAW] = param(0.2, "Cruising speed", unit="m/s", gt=0, le=0.5)
     laser: LaserParams = section(LaserParams)
     cloud: CloudParams = section(CloudParams)
     camera: CameraParams = section(CameraParams)

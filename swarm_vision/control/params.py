@@ -2,18 +2,22 @@
 
 from collections.abc import Mapping
 from copy import copy
-from typing import TYPE_CHECKING, Any, Optional
+from typing import TYPE_CHECKING, Annotated, Any, Optional
 
 from pydantic import create_model
 
-from swarm_vision.params import Params, param, validate
+from swarm_vision.params import Params, Task, param, validate
 
 
 class LayerParams(Params):
     """The robot layer's settings, with the defaults that a controller may replace."""
 
-    enabled: bool = param(True, "Steer by the robot layer; off leaves the bare law and safety")
-    cohesion: float = param(0.3, "Turn toward the neighbours", unit="rad/s/m", ge=0, le=20)
+    enabled: Annotated[bool, Task.LAW] = param(
+        True, "Steer by the robot layer; off leaves the bare law and safety"
+    )
+    cohesion: Annotated[float, Task.LAW] = param(
+        0.3, "Turn toward the neighbours", unit="rad/s/m", ge=0, le=20
+    )
     spacing: float = param(2.0, "Turn away from near neighbours", unit="rad/s", ge=0, le=50)
     spacing_range: float = param(0.85, "Range within which spacing acts", unit="m", gt=0, le=10)
     search: float = param(0.3, "Turn rate with nobody in view", unit="rad/s", ge=-5, le=5)
@@ -75,7 +79,9 @@ class SafetyParams(Params):
     """Spacing, walls, and limits on acceleration and wheel speed."""
 
     enabled: bool = param(True, "Brake for robots and walls; off leaves only the limits below")
-    margin: float = param(0.07, "Gap kept to robots and walls", unit="m", ge=0, le=2)
+    margin: Annotated[float, Task.HARDWARE] = param(
+        0.07, "Gap kept to robots and walls", unit="m", ge=0, le=2
+    )
     horizon: float = param(0.8, "Least time in which a gap may close", unit="s", ge=0.1, le=10)
     escape_turn: float = param(1.0, "Turn rate while the way is blocked", unit="rad/s", ge=0, le=5)
     acceleration: float = param(0.5, "Limit on speeding up", unit="m/s²", gt=0, le=100)

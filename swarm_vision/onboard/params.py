@@ -3,18 +3,18 @@
 import os
 import re
 import zlib
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, field_validator, model_validator
 
 from swarm_vision.control.config import RobotParams, set_defaults
-from swarm_vision.params import Params, flatten, param
+from swarm_vision.params import Params, Task, flatten, param
 
 
 class OnboardParams(Params):
     """What the node needs beyond a `RobotParams`."""
 
-    armed: bool = param(False, "The robot may move")
+    armed: Annotated[bool, Task.HARDWARE] = param(False, "The robot may move")
     index: int = param(
         -1, "The robot's number, for its random stream; -1 takes it from the name", ge=-1, lt=2**32
     )

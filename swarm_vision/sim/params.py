@@ -1,6 +1,6 @@
 """Parameters of the simulated start, laser and wheels."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import model_validator
@@ -8,14 +8,14 @@ from pydantic import model_validator
 from swarm_vision import limits
 from swarm_vision.control.config import set_defaults
 from swarm_vision.hardware import HOKUYO, LASERS, LaserName, RobotModel
-from swarm_vision.params import Params, param
+from swarm_vision.params import Params, Task, param
 from swarm_vision.perception.laser.scan import ScanGeometry
 
 
 class StartParams(Params):
     """Where the robots begin."""
 
-    formation: Literal["cluster", "scattered"] = param(
+    formation: Annotated[Literal["cluster", "scattered"], Task.SWARM] = param(
         "cluster", "One loose group in the middle, or anywhere in the arena"
     )
     spacing: float = param(
@@ -43,7 +43,7 @@ class LidarParams(Params):
         None, "Angle that the beams span; the model's if unset", unit="°", ge=10, le=360
     )
     range_max: float = param(HOKUYO.range_max, "Longest range", unit="m", ge=0.5, le=100)
-    noise: float = param(
+    noise: Annotated[float, Task.REALISM] = param(
         HOKUYO.accuracy / 3, "Range error (σ) as a fraction of range, from 1 m on", ge=0, le=0.2
     )
     dropout: float = param(0.01, "Chance that a beam gives an error code or NaN", ge=0, le=1)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
 from swarm_vision.arrays import Floats
-from swarm_vision.params import Params, param
+from swarm_vision.params import Params, Task, param
 
 DEAD_SHARE = 0.6
 """Of `wheel_lag`, this share passes before the wheels respond; the rest is their time constant."""
@@ -54,7 +54,9 @@ class RealismParams(Params):
 
     shorthand = "level"
 
-    level: Literal["clean", "lab"] = param("clean", "None of these flaws, or those of a usual lab")
+    level: Annotated[Literal["clean", "lab"], Task.REALISM] = param(
+        "clean", "None of these flaws, or those of a usual lab"
+    )
     sweep: bool | None = param(None, "The laser takes its beams one after another; lab: true")
     mixed_edges: float | None = param(
         None, "Chance that an edge gives a range between its two surfaces; lab: 0.5", ge=0, le=1

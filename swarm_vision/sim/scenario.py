@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 import yaml
@@ -20,7 +20,7 @@ from swarm_vision.control.law_keys import (
     map_controllers,
 )
 from swarm_vision.errors import InputError, nearest
-from swarm_vision.params import assign, param, section, validate
+from swarm_vision.params import Task, assign, param, section, validate
 from swarm_vision.resources import not_found, shipped
 from swarm_vision.sim.arena import ArenaParams
 from swarm_vision.sim.arena.params import anchor_map
@@ -61,10 +61,10 @@ class Scenario(RobotParams):
     law_sources: LawSources = param(
         {}, "In a run's folder, the `file` and `sha256` of each law of your own; never run"
     )
-    robots: int = param(12, "Number of robots", ge=1, le=limits.MAX_ROBOTS)
-    duration: float = param(120.0, "Simulated time", unit="s", gt=0, le=1e6)
-    seed: int = param(0, "Seed of every random choice", ge=0, le=2**63 - 1)
-    sim: Literal["builtin", "classic", "gz"] = param(
+    robots: Annotated[int, Task.SWARM] = param(12, "Number of robots", ge=1, le=limits.MAX_ROBOTS)
+    duration: Annotated[float, Task.SWARM] = param(120.0, "Simulated time", unit="s", gt=0, le=1e6)
+    seed: Annotated[int, Task.SWARM] = param(0, "Seed of every random choice", ge=0, le=2**63 - 1)
+    sim: Annotated[Literal["builtin", "classic", "gz"], Task.REALISM] = param(
         "builtin", "The simulator: ours, Gazebo 11 or Gazebo Sim"
     )
     world: Literal["robots", "paper", "space"] = param(
@@ -74,8 +74,10 @@ class Scenario(RobotParams):
     pace: Literal["lockstep", "realtime"] = param(
         "lockstep", "Through ROS: wait for every robot's command, or keep to the wall clock"
     )
-    latency: float = param(0.0, "Delay from a scan to its command's effect", unit="s", ge=0, le=5)
-    groups: list[dict[str, Any]] = param(
+    latency: Annotated[float, Task.REALISM] = param(
+        0.0, "Delay from a scan to its command's effect", unit="s", ge=0, le=5
+    )
+    groups: Annotated[list[dict[str, Any]], Task.SWARM] = param(
         [],
         "Robots that differ from the rest, in order from robot 0. Each group gives `robots` and "
         "any of `controller`, `null_model`, `speed`, `tracker`, `layer`, `safety` and laws' keys",

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from math import pi
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import model_validator
 
 from swarm_vision import hardware
-from swarm_vision.params import Params, param
+from swarm_vision.params import Params, Task, param
 
 Projection = Literal["mirror", "fisheye", "panorama"]
 Lens = Literal["equidistant", "stereographic", "equisolid"]
@@ -53,7 +53,9 @@ class CameraParams(Params):
     marker: Literal["colour", "bright", "dark"] = param(
         "colour", "What sets a neighbour's wrap apart"
     )
-    hue: float = param(14.0, "The wrap's hue: red 0, green 120, blue 240", unit="°", ge=0, le=360)
+    hue: Annotated[float, Task.HARDWARE] = param(
+        14.0, "The wrap's hue: red 0, green 120, blue 240", unit="°", ge=0, le=360
+    )
     hue_tolerance: float = param(22.0, "Hues this close count", unit="°", gt=0, le=60)
     saturation: float = param(0.6, "Least ratio of chroma to brightness", ge=0, le=2)
     bright_level: float = param(230.0, "Grey level above which a wrap is bright", ge=1, le=254)

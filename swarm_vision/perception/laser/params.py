@@ -1,20 +1,24 @@
 """The parameters of laser perception, and of the slice that turns a point cloud into a scan."""
 
 from math import pi
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import model_validator
 
 from swarm_vision import limits
-from swarm_vision.params import Params, param
+from swarm_vision.params import Params, Task, param
 
 
 class LaserParams(Params):
     """Where the laser is mounted, and how its scans are read."""
 
-    x: float = param(0.0, "Laser's position ahead of the robot's centre", unit="m", ge=-1, le=1)
+    x: Annotated[float, Task.HARDWARE] = param(
+        0.0, "Laser's position ahead of the robot's centre", unit="m", ge=-1, le=1
+    )
     y: float = param(0.0, "Laser's position left of the robot's centre", unit="m", ge=-1, le=1)
-    yaw: float = param(0.0, "Direction of the laser's zero angle", unit="rad", ge=-6.3, le=6.3)
+    yaw: Annotated[float, Task.HARDWARE] = param(
+        0.0, "Direction of the laser's zero angle", unit="rad", ge=-6.3, le=6.3
+    )
     upside_down: bool = param(False, "The laser is mounted upside down")
     own_radius: float | None = param(
         None,
@@ -35,7 +39,7 @@ class LaserParams(Params):
         0.012, "How far a neighbour's outline may be from a circle", unit="m", ge=0.001, le=0.2
     )
     min_visible: float = param(0.4, "Least part of a hidden neighbour that must show", ge=0.1, le=1)
-    max_range: float = param(
+    max_range: Annotated[float, Task.SENSING] = param(
         4.0, "Farthest neighbour; beyond it, too much looks like a robot", unit="m", ge=0.5, le=100
     )
     intensity_threshold: float = param(

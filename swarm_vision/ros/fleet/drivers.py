@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import field_validator
 
 from swarm_vision import hardware
-from swarm_vision.params import Params, flatten, param
+from swarm_vision.params import Params, Task, flatten, param
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,9 @@ class DriverParams(Params):
     base: bool = param(True, "Start create_robot's driver; a Create 3 runs its own in any case")
     base_port: str = param("/dev/ttyUSB0", "Serial port of a Create 1 or 2")
     base_parameters: dict[str, Any] = param({}, "Any parameters of the base's driver; they win")
-    laser: Literal["urg_node", "urg_node2", "rplidar_a1", "ld06", "none"] = param(
+    laser: Annotated[
+        Literal["urg_node", "urg_node2", "rplidar_a1", "ld06", "none"], Task.HARDWARE
+    ] = param(
         "urg_node", "A Hokuyo's driver, or another laser; `none` on a TurtleBot, which runs its own"
     )
     laser_port: str = param(

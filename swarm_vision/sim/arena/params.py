@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
-from swarm_vision.params import Params, flatten, param
+from swarm_vision.params import Params, Task, flatten, param
 
 ArenaName = Literal["room", "open", "corridor", "ring", "obstacles", "torus"]
 
@@ -70,8 +70,8 @@ class ArenaParams(Params):
 
     shorthand = "name"
 
-    name: ArenaName = param("room", "The kind of arena")
-    size: float | None = param(
+    name: Annotated[ArenaName, Task.SWARM] = param("room", "The kind of arena")
+    size: Annotated[float | None, Task.SWARM] = param(
         None,
         "Side of the room (10), obstacles (14) or torus (12); corridor's length (24); "
         "ring's outer diameter (14)",
@@ -86,7 +86,7 @@ class ArenaParams(Params):
         ge=0.5,
         le=10_000,
     )
-    map: TracedMapParams | None = param(
+    map: Annotated[TracedMapParams | None, Task.SWARM] = param(
         None, "Your own room in place of name, size and width: the path of a ROS map's YAML file"
     )
     walls: list[tuple[float, float, float, float]] = param(
@@ -108,7 +108,9 @@ class ArenaParams(Params):
     layout: int = param(
         0, "Seed of the places of furniture that is given by number", ge=0, le=2**63 - 1
     )
-    people: int = param(0, "People who walk about, in the built-in simulator", ge=0, le=100)
+    people: Annotated[int, Task.REALISM] = param(
+        0, "People who walk about, in the built-in simulator", ge=0, le=100
+    )
     walking_speed: float = param(1.0, "People's mean pace", unit="m/s", ge=0.1, le=2)
 
     @property

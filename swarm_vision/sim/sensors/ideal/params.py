@@ -1,8 +1,8 @@
 """Options of the `ideal` sensor."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from swarm_vision.params import Params, param
+from swarm_vision.params import Params, Task, param
 
 MAX_AGENTS = 2_000
 """Agents in a run with the ideal sensor, whose cost is quadratic in their number."""
@@ -16,10 +16,10 @@ class IdealParams(Params):
         "Nearer bodies hide farther ones, hide nothing, or merge with them into shades; "
         "auto is what the controller's paper assumes",
     )
-    range: float | None = param(
+    range: Annotated[float | None, Task.SENSING] = param(
         None, "Greatest distance between centres that is seen; unlimited by default", gt=0.0
     )
-    field_of_view: float = param(
+    field_of_view: Annotated[float, Task.SENSING] = param(
         360.0, "Full angle of the view, centred on the heading", unit="°", gt=0.0, le=360.0
     )
     outline: Literal["whole", "diagonal"] = param(

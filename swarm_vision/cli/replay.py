@@ -33,9 +33,9 @@ def command(
     from swarm_vision.cli.terminal import Bars, print_warnings, printable
     from swarm_vision.folders import claim_folder
     from swarm_vision.onboard.params import OnboardParams
-    from swarm_vision.params import flatten, parse_settings
+    from swarm_vision.params import parse_settings
     from swarm_vision.replay.run import replay, write_replay
-    from swarm_vision.sim.scenario import load_scenario
+    from swarm_vision.sim.scenario import load_over_groups
 
     bag = bag.expanduser()
     if (bag / "scenario.yaml").is_file() and (bag / "bag").is_dir():
@@ -46,15 +46,8 @@ def command(
         print(f"Parameters are those of the run, in {config}", file=sys.stderr)
     changes = parse_settings(settings or ())
     node_keys = {key: changes.pop(key) for key in changes.keys() & OnboardParams.model_fields}
-    # A replay runs one law, so it must not ask for the files of the groups' laws.
-    scenario = load_scenario(config, changes, groups=[], controller=controllers(controller))
-    if scenario.groups:  # the command line wins over the robot's group too
-        asked = flatten(changes).keys() - {"robots"}
-        groups = [
-            {key: value for key, value in flatten(group).items() if key not in asked}
-            for group in scenario.groups
-        ]
-        scenario = load_scenario(config, changes, groups=groups)
+    changes |= {"controller": controllers(controller)} if controller else {}
+    scenario = load_over_groups(config, changes)
     if out is not None and out.expanduser().exists():
         claim_folder(out)  # a folder that is taken is refused before the work, not after it
 

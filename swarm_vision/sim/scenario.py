@@ -20,7 +20,7 @@ from swarm_vision.control.law_keys import (
     map_controllers,
 )
 from swarm_vision.errors import InputError, nearest
-from swarm_vision.params import Task, assign, param, section, validate
+from swarm_vision.params import Task, assign, flatten, param, section, validate
 from swarm_vision.resources import not_found, shipped
 from swarm_vision.sim.arena import ArenaParams
 from swarm_vision.sim.arena.params import anchor_map
@@ -314,8 +314,25 @@ def load_scenario(
     Here `controller`, a group's too, may be a class or a Python file, which is then run. A file
     that only `source` names is refused.
     """
-    data, implied = ScenarioKeys({}, {}) if source is None else _scenario_keys(source)
-    for changes in (overrides or {}, keys):
+    return _changed(_scenario_keys(source), overrides or {}, keys)
+
+
+def load_over_groups(source: Path | str | None, changes: Mapping[str, Any]) -> Scenario:
+    """As `load_scenario`, but the `changes` win over what the file's groups set too."""
+    keys, asked = _scenario_keys(source), flatten(changes).keys() - {"robots"}
+    groups = keys.written.get("groups")
+    if isinstance(groups, list) and all(isinstance(group, Mapping) for group in groups):
+        keys.written["groups"] = [
+            {key: value for key, value in flatten(group).items() if key not in asked}
+            for group in groups
+        ]
+    return _changed(keys, changes)
+
+
+def _changed(stored: ScenarioKeys, *given: Mapping[str, Any]) -> Scenario:
+    """The `stored` keys under those `given` by the user. Only the latter may load a law's file."""
+    data, implied = stored
+    for changes in given:
         others = {key: value for key, value in changes.items() if key != "controller"}
         data = assign(data, map_controllers(others, load_given), Scenario)
         in_groups = controllers_in({"groups": data.get("groups")})
@@ -329,7 +346,9 @@ def load_without_own_laws(source: Path | str) -> Scenario:
     return validate(Scenario, without_own_laws(assign(implied, assign({}, data, Scenario))))
 
 
-def _scenario_keys(source: Path | str) -> ScenarioKeys:
+def _scenario_keys(source: Path | str | None) -> ScenarioKeys:
+    if source is None:
+        return ScenarioKeys({}, {})
     keys = read_scenario_keys(source)
     if not keys.written:
         raise InputError(f"scenario '{source}' is empty; for the defaults, name no scenario")

@@ -86,6 +86,17 @@ def test_a_scenario_names_a_file_only_beside_the_flag(mark, command, keys, laws)
     assert sv.load_scenario("first", controller="circle.py").controllers() == laws
 
 
+def test_a_replay_takes_a_groups_law_from_the_flag_alone(mark, command, monkeypatch):
+    monkeypatch.setattr("swarm_vision.replay.run.write_replay", lambda *_: None)
+    Path("mine.yaml").write_text("groups: [{robots: 1, controller: circle.py, circle.turn: 0.5}]")
+    code, error = command("replay first --config mine.yaml --set speed=0.1")
+    assert (code, FLAG in error, mark.exists()) == (2, True, False)
+    assert command(f"{RUN} mine.yaml {FLAG} --record --out first")[0] == 0
+    for given, law in (("circle.py", "circle"), ("lch", "lch")):
+        said = command(f"replay first --topic /robot_0/scan --controller {given} --json")[1]
+        assert json.loads(said)["controller"] == law
+
+
 def test_one_file_does_not_let_in_another(mark, command):
     Path("other.py").write_text(CIRCLE.replace("Circle", "Other"))
     Path("mine.yaml").write_text("groups: [{robots: 1, controller: circle.py}]")

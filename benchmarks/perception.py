@@ -28,7 +28,7 @@ def score(scenario, every: int = 10) -> dict[str, float]:
     angles = lidar.geometry.angles
     visible, errors, blobs, false, counted = 0, [], 0, 0, 0
     for step in range(scenario.steps):
-        swarm.keep()
+        swarm.look()
         if step % every == 0:
             poses, found = swarm.bodies.poses, swarm.pilots[0][1].blobs
             neighbours = swarm.pilots[0][1].percept
@@ -56,7 +56,7 @@ def score(scenario, every: int = 10) -> dict[str, float]:
                         error = np.abs(bearing - true_bearing)
                         error = error[(error < half) & (np.abs(distance - true_range) < radius)]
                         errors += [error.min()] if len(error) else []
-        swarm.step()
+        swarm.move()
     degrees = np.degrees(errors)
     return {
         "visible": visible,

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from swarm_vision.sim.result import Result
     from swarm_vision.sim.run import simulate
     from swarm_vision.sim.scenario import Scenario, load_scenario
+    from swarm_vision.sim.simulation import Simulation
 
 use_libraries()
 
@@ -32,6 +33,7 @@ __all__ = [
     "Result",
     "RunError",
     "Scenario",
+    "Simulation",
     "load_scenario",
     "param",
     "simulate",
@@ -47,6 +49,7 @@ _MODULES = {
     "Result": "sim.result",
     "RunError": "errors",
     "Scenario": "sim.scenario",
+    "Simulation": "sim.simulation",
     "load_scenario": "sim.scenario",
     "param": "params",
     "simulate": "sim.run",

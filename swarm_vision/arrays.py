@@ -1,5 +1,6 @@
 """Array types and the angle arithmetic that every stage shares."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,16 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
+Rows = Ints | slice
+"""Some rows of a batch of robots."""
+EVERY_ROW = slice(None)
+
 TAU = 2 * np.pi
+
+
+def joined(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """Arrays end to end. One alone is not copied, which counts in a small swarm's step."""
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def wrap(angle: Floats) -> Floats:

@@ -13,9 +13,10 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from types import FunctionType, ModuleType
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar, cast, get_type_hints, overload
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel
 
 numba: Any
@@ -27,6 +28,8 @@ except ImportError:
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Model = TypeVar("Model", bound=BaseModel)
+Record = TypeVar("Record")
+Kind = TypeVar("Kind", covariant=True)
 
 COMPILING = numba is not None and not numba.config.DISABLE_JIT
 """Whether functions are compiled. `NUMBA_DISABLE_JIT=1` runs them as Python, to debug them."""
@@ -35,6 +38,7 @@ THREADS = numba.config.NUMBA_NUM_THREADS if COMPILING else 1
 """How many threads may run compiled code: one a core, unless `NUMBA_NUM_THREADS` is set."""
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_layouts: dict[type, np.dtype[Any]] = {}
 
 
 def compiled(function: Function) -> Function:
@@ -77,19 +81,65 @@ def record_type(
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
+class Records(Protocol[Record]):
+    """A NumPy array of records, whose fields a class declares with plain annotations:
+
+        class Track:
+            x: float
+            age: int
+
+    `tracks[3].x` then reads and writes one field, compiled or not, and `tracks["x"]` is a column.
+    The class is never instantiated. It tells NumPy the layout, and mypy and an editor the fields.
+    """
+
+    def __len__(self) -> int: ...
+    @overload
+    def __getitem__(self, index: int, /) -> Record: ...
+    @overload
+    def __getitem__(self, field: str, /) -> NDArray[Any]: ...
+    @overload
+    def __getitem__(self, rows: slice | NDArray[Any], /) -> "Records[Record]": ...
+    def __setitem__(
+        self, rows: int | slice | NDArray[Any], values: "Record | Records[Record]", /
+    ) -> None: ...
+
+
+class Layout(Protocol[Kind]):
+    """The NumPy dtype of such records."""
+
+    names: tuple[str, ...]
+
+
+def layout_of(kind: type[Record]) -> Layout[Record]:
+    """The dtype with the `float`, `int` and `bool` fields of a class, or of a `Params` group."""
+    if kind not in _layouts:
+        if issubclass(kind, BaseModel):
+            hints = {name: field.annotation for name, field in kind.model_fields.items()}
+        else:
+            hints = get_type_hints(kind)
+        floats, ints, bools = (
+            [name for name, hint in hints.items() if hint is wanted]
+            for wanted in (float, int, bool)
+        )
+        _layouts[kind] = record_type(floats=floats, ints=ints, bools=bools)
+    return cast(Layout[Record], _layouts[kind])
+
+
+class _MakesRecords(Protocol):
+    def __call__(self, count: int, layout: Layout[Record], /) -> Records[Record]: ...
+
+
+records = cast(_MakesRecords, np.zeros)
+"""`records(count, layout)` makes records of zeros, compiled or not."""
+
+
 def as_record(params: Model) -> Model:
     """The numbers and flags of a group of parameters, as an argument for compiled code."""
-    layout = _layout(type(params))
-    return np.array([tuple(getattr(params, name) for name in layout.names or ())], layout)[0]
-
-
-@cache
-def _layout(model: type[BaseModel]) -> np.dtype[Any]:
-    floats, ints, bools = (
-        [name for name, field in model.model_fields.items() if field.annotation is kind]
-        for kind in (float, int, bool)
-    )
-    return record_type(floats=floats, ints=ints, bools=bools)
+    layout = layout_of(type(params))
+    one = records(1, layout)
+    for name in layout.names:
+        one[name][0] = getattr(params, name)
+    return one[0]
 
 
 def _stamped(function: Function) -> Function:

@@ -9,7 +9,7 @@ from pkgutil import resolve_name
 import pytest
 import yaml
 
-from swarm_vision import Scenario, load_scenario
+from swarm_vision import Scenario, Simulation, load_scenario
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.cli.main import main
 from swarm_vision.control.registry import ENTRY_POINT_GROUP, controller_class
@@ -27,7 +27,6 @@ from swarm_vision.params import describe
 from swarm_vision.ros import messages, topics
 from swarm_vision.ros.fleet.file import DeploymentParams
 from swarm_vision.ros.monitor.params import MonitorParams
-from swarm_vision.sim.worlds.robots.world import RobotsWorld
 
 TAKEN_BY = {
     "robot": (Scenario, NodeParams, DeploymentParams),
@@ -65,9 +64,7 @@ def test_attributes(released):
 
 
 def test_what_a_controller_is_given(released):
-    world = RobotsWorld(load_scenario())
-    world.keep()
-    percept = world.pilots[0][1].percept
+    percept = Simulation(load_scenario()).percept
     assert [name for name in released["percept"] if not hasattr(percept, name)] == []
 
 

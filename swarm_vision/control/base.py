@@ -1,7 +1,10 @@
 """The interface of a flocking law."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from copy import copy, deepcopy
 from dataclasses import dataclass
 from math import isfinite, prod
 from typing import Any, ClassVar
@@ -9,7 +12,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from swarm_vision import params as parameters
-from swarm_vision.arrays import Floats
+from swarm_vision.arrays import Floats, Ints, Rows, joined
 from swarm_vision.perception.percept import Percept
 
 
@@ -19,6 +22,17 @@ class Command:
 
     speed: Floats
     turn: Floats
+
+    def of(self, rows: Rows) -> Command:
+        """That of some of the robots."""
+        return Command(self.speed[rows], self.turn[rows])
+
+    @staticmethod
+    def joined(batches: Sequence[Command]) -> Command:
+        """Several batches' commands as one."""
+        return Command(
+            joined([own.speed for own in batches]), joined([own.turn for own in batches])
+        )
 
 
 class RobotRandom:
@@ -32,6 +46,17 @@ class RobotRandom:
         self._seeds = [(own, 1, int(robot)) for own, robot in zip(seeds, ids, strict=True)]
         self._generators: list[np.random.Generator] = []
         self._blocks: dict[tuple[str, tuple[int, ...]], list[Floats]] = {}
+
+    def __len__(self) -> int:
+        return len(self._seeds)
+
+    def of(self, rows: Ints) -> RobotRandom:
+        """Copies of some robots' streams, which go on from where these are."""
+        part = copy(self)
+        part._seeds = [self._seeds[row] for row in rows]
+        part._generators = [deepcopy(self._generators[row]) for row in rows if self._generators]
+        part._blocks = {key: [draw[rows] for draw in block] for key, block in self._blocks.items()}
+        return part
 
     def uniform(self, *shape: int) -> Floats:
         """Numbers in [0, 1): one per robot, or an array of `shape` per robot."""
@@ -105,10 +130,10 @@ def command_fault(command: Command, robots: int) -> str | None:
     return None
 
 
-def mean_series(laws: Iterable[Controller]) -> dict[str, float]:
-    """The means, over the robots of all `laws`, of what those laws report."""
-    parts: dict[str, list[Floats]] = {}
-    for law in laws:
-        for name, values in law.series().items():
-            parts.setdefault(name, []).append(values)
-    return {name: float(np.concatenate(values).mean()) for name, values in parts.items()}
+def mean_series(batches: Sequence[Mapping[str, Floats]], swarms: int = 1) -> dict[str, Floats]:
+    """By name, each swarm's mean of what its laws report, over the robots that report it."""
+    means = {}
+    for name in dict.fromkeys(name for batch in batches for name in batch):
+        values = joined([batch[name] for batch in batches if name in batch]).reshape(swarms, -1)
+        means[name] = values.mean(axis=1)
+    return means

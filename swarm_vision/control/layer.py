@@ -1,141 +1,164 @@
 """The robot layer: the steering that a real body in a real room needs on top of a paper's law.
 
-Its turn rates add to the law's. With r and β a neighbour's range and bearing, and a loneliness
-L = 1 − n/company while n < company neighbours are in view:
+    turn  = law + search + cohesion + spacing + walls, within ±max_turn, and then dodged
+    speed = law · (1 + pace + wait), within half and one and a half times the law's
 
-- cohesion:  cohesion · mean(r·sin β);
-- spacing:   −spacing · Σ (1 − r/spacing_range) · sign β · (1 + cos β)/2, over r < spacing_range;
-- search:    search · L: a robot or a pair that has left the others in the laser's blind rear turns
-             until it sees them again, if there is room on that side;
-- walls:     toward the walls' inward normal, the harder the nearer and the more we head into them.
-             Their reach shrinks with the room, so that a small one keeps a middle to drive in.
-             They come to act over the first `gather` seconds, or they would keep robots that
-             start facing away from the others from turning back.
-
-If the sum leads into furniture, a leg or a wall, the robot dodges to the nearest free heading. Its
-speed rises by `pace` toward a group ahead, and falls by wait · L, so that others come up beside it.
-
-Nothing here reads a neighbour's motion, yet walls and cohesion align a group by themselves. So a
-law's order means something only beside that of its null model, which has this layer alone.
+`company.py`, `walls.py` and `dodge.py` define the terms. None reads a neighbour's motion, yet walls
+and cohesion align a group by themselves. So a law's order means something only beside that of its
+null model, which has this layer alone.
 """
 
-import math
-from typing import Any
-
-import numpy as np
-
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import as_record, compiled, record_type
+from swarm_vision.arrays import EVERY_ROW, Bools, Floats, Ints, Rows
+from swarm_vision.compiled import Records, as_record, compiled, layout_of, records, subroutine
 from swarm_vision.control.base import Command
+from swarm_vision.control.company import cohesion, pace, search, spacing, wait
+from swarm_vision.control.dodge import Headings, blocked_headings, dodged
 from swarm_vision.control.params import LayerParams
-from swarm_vision.control.surroundings import (
-    block_headings,
-    dodge,
-    from_walls,
-    room_to_turn,
-    roominess,
-)
+from swarm_vision.control.terms import SpeedTerms, Terms, TurnTerms
+from swarm_vision.control.view import Discs, Neighbours, Sectors, sectors_of
+from swarm_vision.control.walls import room_size, walls
+from swarm_vision.perception.batch import end_of_own
 from swarm_vision.perception.percept import Blobs, Percept
 
-_LONGEST_WAIT = 10.0  # seconds
+# Both were tuned by trial on simulated Creates.
+_PATIENCE = 10.0  # seconds for which a robot that sees nobody still waits for the others
+_SLOWEST, _FASTEST = 0.5, 1.5  # times the law's speed
 
-_MEMORY = record_type(
-    floats=(
-        "driven",  # seconds since the robot set off
-        "waiting",  # seconds for which the robot still expects the others to come up
-        "room",  # the mean distance to obstacles
-    )
-)
+_HEADINGS = layout_of(Headings)
+
+
+class LayerMemory:
+    """What one robot's layer carries from step to step."""
+
+    driven: float
+    """Seconds since the robot set off."""
+    patience: float
+    """Seconds for which it will still wait. It has none until it has seen somebody."""
+    room: float
+    """Its `room_size`, in metres."""
 
 
 class Layer:
     """The layer of a batch of `robots`. Their `radius` is in metres."""
 
     def __init__(self, params: LayerParams, robots: int, radius: float) -> None:
-        self._memories, self._radius = np.zeros(robots, _MEMORY), radius
-        self.reconfigure(params)
-
-    def reconfigure(self, params: LayerParams) -> None:
-        self._enabled, self._gains = params.enabled, as_record(params)
-
-    def __call__(self, law: Command, percept: Percept, blobs: Blobs, still: Bools) -> Command:
-        """The `law`'s command with the layer added. The `still` ones of `blobs` are furniture."""
-        if not self._enabled:
-            return law
-        obstacles = percept.obstacles
-        return Command(
-            *_steer(
-                law.speed,
-                law.turn,
-                (percept.owner, percept.range, percept.cos, percept.sin),
-                (blobs.owner, blobs.bearing, blobs.range, still),
-                (obstacles.distance, obstacles.cos, obstacles.sin),
-                obstacles.bearing,
-                self._memories,
-                percept.dt,
-                self._radius,
-                self._gains,
-            )
+        self._memories, self._gains = (
+            records(robots, layout_of(LayerMemory)),
+            records(robots, layout_of(LayerParams)),
         )
+        self.reconfigure(params, radius)
+
+    def reconfigure(self, params: LayerParams, radius: float, rows: Rows = EVERY_ROW) -> None:
+        """Give the robots in `rows` new gains."""
+        self._gains[rows], self._radius = as_record(params), radius
+
+    def __call__(
+        self, law: Command, percept: Percept, blobs: Blobs, is_still: Bools, terms: Terms
+    ) -> Command:
+        """The `law`'s command with the layer added. The `terms` of both are filled in.
+
+        `is_still` says which of all the sensor's `blobs` are furniture.
+        """
+        command = Command(law.speed.copy(), law.turn.copy())
+        _add_layer(
+            command.speed,
+            command.turn,
+            terms,
+            percept.owner,
+            Neighbours(percept.range, percept.cos, percept.sin),
+            blobs.owner,
+            Discs(blobs.range, blobs.bearing),
+            is_still,
+            sectors_of(percept.obstacles),
+            percept.dt,
+            self._memories,
+            self._gains,
+            self._radius,
+        )
+        return command
 
 
 @compiled
-def _steer(
-    law_speed: Floats,
-    law_turn: Floats,
-    neighbours: tuple[Ints, Floats, Floats, Floats],
-    blobs: tuple[Ints, Floats, Floats, Bools],
-    obstacles: tuple[Floats, Floats, Floats],
-    sector_bearing: Floats,
-    memories: Any,
+def _add_layer(
+    speed: Floats,
+    turn: Floats,
+    terms: Terms,
+    neighbour_owner: Ints,
+    all_neighbours: Neighbours,
+    disc_owner: Ints,
+    all_discs: Discs,
+    is_still: Bools,
+    sectors: Sectors,
     dt: Floats,
+    memories: Records[LayerMemory],
+    all_gains: Records[LayerParams],
     radius: float,
+) -> None:
+    """Turn the law's `speed` and `turn` into the layer's, in place, robot by robot."""
+    blocked = records(sectors.distance.shape[1] + len(is_still), _HEADINGS)
+    own = seen = slice(0, 0)
+    for robot in range(len(speed)):
+        own = slice(own.stop, end_of_own(neighbour_owner, robot, own.stop))
+        seen = slice(seen.stop, end_of_own(disc_owner, robot, seen.stop))
+        gains, memory = all_gains[robot], memories[robot]
+        terms.speed[robot].law, terms.turn[robot].law = speed[robot], turn[robot]
+        if not gains.enabled:
+            continue
+        neighbours = Neighbours(
+            all_neighbours.distance[own], all_neighbours.cos[own], all_neighbours.sin[own]
+        )
+        discs = Discs(all_discs.distance[seen], all_discs.bearing[seen])
+        obstacles = Sectors(
+            sectors.distance[robot], sectors.bearing[robot], sectors.cos[robot], sectors.sin[robot]
+        )
+        _remember(memory, neighbours, obstacles, dt[robot])
+        count = blocked_headings(blocked, obstacles, discs, is_still[seen], radius, gains)
+        turn[robot] = _turn(
+            terms.turn[robot], neighbours, obstacles, blocked[:count], memory, gains
+        )
+        speed[robot] = _speed(terms.speed[robot], neighbours, memory, gains)
+
+
+@subroutine
+def _remember(memory: LayerMemory, neighbours: Neighbours, obstacles: Sectors, dt: float) -> None:
+    memory.driven += dt
+    memory.patience = _PATIENCE if len(neighbours.distance) else memory.patience - dt
+    memory.room = room_size(obstacles, memory.room, dt)
+
+
+@subroutine
+def _turn(
+    terms: TurnTerms,
+    neighbours: Neighbours,
+    obstacles: Sectors,
+    blocked: Records[Headings],
+    memory: LayerMemory,
     gains: LayerParams,
-) -> tuple[Floats, Floats]:
-    speed, turn = np.empty(len(law_speed)), np.empty(len(law_speed))
-    owner, distance, cos, sin = neighbours
-    (blob_owner, blob_bearing, blob_distance, still), nearest = blobs, obstacles[0]
-    blocked, lane = np.empty((nearest.shape[1] + len(still), 2)), radius + gains.clearance
-    neighbour = blob = 0
-    for row in range(len(law_speed)):
-        count, left, ahead, crowding = 0, 0.0, 0.0, 0.0
-        while neighbour < len(owner) and owner[neighbour] == row:
-            count += 1
-            left += distance[neighbour] * sin[neighbour]
-            # Half of the range is taken off: a view that misses the rear sees most groups as ahead.
-            ahead += distance[neighbour] * (cos[neighbour] - 0.5)
-            nearness = max(1 - distance[neighbour] / gains.spacing_range, 0.0)
-            crowding += math.copysign(nearness * (1 + cos[neighbour]) / 2, sin[neighbour])
-            neighbour += 1
-        memory = memories[row]
-        memory.waiting = _LONGEST_WAIT if count else memory.waiting - dt[row]
-        memory.driven += dt[row]
-        settled = min(memory.driven / gains.gather, 1.0) ** 2 if gains.gather else 1.0
-        lonely = max(1 - count / gains.company, 0.0)
-        wanted = law_turn[row]
-        if lonely:
-            wanted += gains.search * lonely * room_to_turn(nearest, obstacles[2], row, gains.search)
-        wanted += gains.cohesion * left / max(count, 1) - gains.spacing * crowding
+) -> float:
+    """One robot's turn rate. Of its `terms`, the law's is given, and the layer's are filled in."""
+    terms.search = search(neighbours, obstacles, gains)
+    terms.cohesion = cohesion(neighbours, gains)
+    terms.spacing = spacing(neighbours, gains)
+    terms.walls = walls(obstacles, memory.room, memory.driven, gains)
+    total = terms.law + terms.search + (terms.cohesion + terms.spacing) + terms.walls
 
-        memory.room = roominess(nearest, row, memory.room, dt[row])
-        reach = min(gains.wall_range, gains.wall_share * memory.room)
-        wanted += settled * gains.wall * from_walls(*obstacles, row, reach, gains.handedness)
-        wanted = min(max(wanted, -gains.max_turn), gains.max_turn)
+    wanted = min(max(total, -gains.max_turn), gains.max_turn)
+    free = dodged(wanted, blocked, gains)
+    turn = min(max(free, -gains.max_turn), gains.max_turn)
+    terms.dodge = free - wanted
+    terms.limits = (wanted - total) + (turn - free)
+    return turn
 
-        blocks = 0
-        for sector in range(nearest.shape[1]):
-            if nearest[row, sector] < lane + gains.look_ahead:
-                thing = sector_bearing[row, sector], nearest[row, sector], lane
-                blocks = block_headings(blocked, blocks, *thing, gains.look_ahead)
-        while blob < len(blob_owner) and blob_owner[blob] == row:
-            if still[blob]:
-                thing = blob_bearing[blob], blob_distance[blob], lane + radius
-                blocks = block_headings(blocked, blocks, *thing, gains.look_ahead)
-            blob += 1
-        if blocks and gains.dodge:
-            wanted = dodge(wanted, blocked, blocks, gains)
-        turn[row] = min(max(wanted, -gains.max_turn), gains.max_turn)
-        pace = 1 + gains.pace * ahead / max(count, 1)
-        pace -= gains.wait * lonely * (memory.waiting > 0)
-        speed[row] = law_speed[row] * min(max(pace, 0.5), 1.5)
-    return speed, turn
+
+@subroutine
+def _speed(
+    terms: SpeedTerms, neighbours: Neighbours, memory: LayerMemory, gains: LayerParams
+) -> float:
+    """One robot's speed. Of its `terms`, the law's is given, and the layer's are filled in."""
+    faster = pace(neighbours, gains)
+    slower = wait(neighbours, gains) if memory.patience > 0 else 0.0
+    factor = 1 + faster + slower
+    bounded = min(max(factor, _SLOWEST), _FASTEST)
+    terms.pace, terms.wait = terms.law * faster, terms.law * slower
+    terms.limits = terms.law * (bounded - factor)
+    return terms.law * bounded

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
-from swarm_vision.control.base import Command, Context, RobotRandom, command_fault
+from swarm_vision.arrays import EVERY_ROW, Floats, Rows
+from swarm_vision.control.base import Command, RobotRandom
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.layer import Layer
+from swarm_vision.control.mixture import LawChoice, LawMixture
 from swarm_vision.control.safety import Safety
+from swarm_vision.control.terms import Terms
 from swarm_vision.errors import RunError
 from swarm_vision.perception.percept import Blobs, Odometry, Percept
 from swarm_vision.perception.tracker import Tracker
@@ -20,31 +22,36 @@ class Pilot:
     def __init__(
         self, config: RobotParams, ids: Sequence[int], seed: int | Sequence[int] = 0
     ) -> None:
-        self.robots = len(ids)
-        self._random = RobotRandom(seed, ids)
-        self.config = config
-        self.reset()
+        self.robots, self.config = len(ids), config
+        self.laws = LawMixture(_law_of(config), RobotRandom(seed, ids))
+        self._start()
 
-    def reset(self) -> None:
-        """Start afresh, at rest and with no memory of earlier scans."""
+    def _start(self) -> None:
         config = self.config
         self.blobs: Blobs | None = None
         """All that the sensor found in the last scan or image."""
         self.percept: Percept | None = None
         """The neighbours in the last scan or image: what the law was given."""
+        self.terms = Terms.zeros(self.robots)
+        """The parts of the last command."""
         self._tracker = Tracker(config.tracker, self.robots, config.body.radius)
         self._layer = Layer(config.gains(), self.robots, config.body.radius)
         self._safety = Safety(config.safety, config.body, config.speed, self.robots)
-        self.reconfigure(config)
 
-    def reconfigure(self, config: RobotParams) -> None:
-        """Take new parameters, or a new law, without losing tracks or the current speed."""
-        context = Context(self.robots, config.body.radius, config.speed, self._random)
-        self.law = config.law()(config.law_params(), context)
-        self.config = config
-        self._layer.reconfigure(config.gains())
-        self._tracker.reconfigure(config.tracker)
-        self._safety.reconfigure(config.safety, config.body, config.speed)
+    def reset(self) -> None:
+        """Start afresh, at rest and with no memory of earlier scans."""
+        self.laws.choose(_law_of(self.config), afresh=True)
+        self._start()
+
+    def reconfigure(self, config: RobotParams, rows: Rows = EVERY_ROW) -> None:
+        """Give the robots in `rows` new parameters, or a new law. They keep tracks and speed."""
+        gains = config.gains()  # this and the law may refuse, and then nothing must change
+        self.laws.choose(_law_of(config), rows)
+        self._tracker.reconfigure(config.tracker, rows)
+        self._layer.reconfigure(gains, config.body.radius, rows)
+        self._safety.reconfigure(config.safety, config.body, config.speed, rows)
+        if rows is EVERY_ROW:
+            self.config = config
 
     @property
     def furniture(self) -> Percept | None:
@@ -53,8 +60,12 @@ class Pilot:
 
     @property
     def command(self) -> Command:
-        """The last command."""
+        """The last command. Assign it if the robots were given another in its place."""
         return self._safety.last
+
+    @command.setter
+    def command(self, driven: Command) -> None:
+        self._safety.last = driven
 
     def step(
         self, blobs: Blobs, stamp: Floats, odometry: Odometry, guard: Blobs | None = None
@@ -67,20 +78,29 @@ class Pilot:
             odometry: The robots' own motion at that time.
             guard: A laser's view beside a camera's, which then serves walls and safety.
         """
-        self.blobs = blobs
-        self.percept = percept = self._tracker.update(blobs, stamp, odometry)
+        percept = self._perceive(blobs, stamp, odometry)
         if guard is not None:
             percept.obstacles = guard.obstacles
-        law = self.law.step(percept)
-        if fault := command_fault(law, self.robots):
-            raise RunError(f"controller {self.config.controller!r} {fault}, at {stamp[0]:.1f} s")
-        law = Command(np.array(law.speed, float), np.array(law.turn, float))
-        if self.config.null_model:
-            law = Command(np.full(self.robots, self.config.speed), np.zeros(self.robots))
-        wanted = self._layer(law, percept, blobs, self._tracker.still)
-        return self._safety(wanted, blobs if guard is None else guard, percept.dt)
+        try:
+            law = self.laws.step(percept)
+        except RunError as error:
+            raise RunError(f"{error}, at {stamp[0]:.1f} s") from error
+        wanted = self._layer(law, percept, blobs, self._tracker.still, self.terms)
+        return self._safety(wanted, blobs if guard is None else guard, percept.dt, self.terms)
 
     def observe(self, blobs: Blobs, stamp: Floats, odometry: Odometry) -> None:
         """Keep tracking while the robots are held still; the next step starts from rest."""
-        self.blobs, self.percept = blobs, self._tracker.update(blobs, stamp, odometry)
-        self._safety.last = Command(np.zeros(self.robots), np.zeros(self.robots))
+        self._perceive(blobs, stamp, odometry)
+        self.command = Command(np.zeros(self.robots), np.zeros(self.robots))
+
+    def _perceive(self, blobs: Blobs, stamp: Floats, odometry: Odometry) -> Percept:
+        self.blobs, self.terms = blobs, Terms.zeros(self.robots)
+        self.percept = self._tracker.update(blobs, stamp, odometry)
+        return self.percept
+
+
+def _law_of(config: RobotParams) -> LawChoice:
+    law, params = config.law(), config.law_params()
+    return LawChoice(
+        config.controller, law, params, config.body.radius, config.speed, config.null_model
+    )

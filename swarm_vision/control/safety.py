@@ -1,4 +1,4 @@
-"""The safety layer, which has the last word on every command.
+"""Safety, which has the last word on every command.
 
 A round robot that drives only forward can close the gap only to things in the half-plane ahead of
 it. So its speed toward each of them is held to gap/horizon, and it can always turn on the spot.
@@ -10,130 +10,192 @@ import math
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import as_record, compiled, subroutine
+from swarm_vision.arrays import EVERY_ROW, Floats, Ints, Rows
+from swarm_vision.compiled import Records, as_record, compiled, layout_of, records, subroutine
 from swarm_vision.control.base import Command
 from swarm_vision.control.params import SafetyParams
+from swarm_vision.control.terms import Terms
+from swarm_vision.control.view import Discs, Sectors, sectors_of
 from swarm_vision.hardware import RobotModel
+from swarm_vision.perception.batch import end_of_own
 from swarm_vision.perception.percept import Blobs
 
-_BLOCKED, _FREED = 0.25, 0.5  # fractions of the cruising speed at which an escape begins and ends
+# These were chosen by judgement, and checked on crowds of simulated Creates.
+_BLOCKED, _FREED = 0.25, 0.5  # shares of the cruising speed at which an escape begins and ends
 _CREEP = 0.005  # m/s; a robot that may go no faster than this stands still
-_LONGEST_DT = 0.5  # after a longer wait the robot is at rest, so the limits must not widen
+_SOFTENING = 0.01  # m/s; so that no one thing outweighs all others in choosing a side
+_LONGEST_DT = 0.5  # seconds; after a longer wait the robot is at rest, so the limits must not widen
+_TINY_GAP, _TINY_COS = 1e-6, 1e-9  # their ratio leaves the speed free of things behind the robot
+
+
+class Vehicle:
+    """What safety knows of one robot."""
+
+    radius: float
+    half_base: float
+    """Half the distance between its wheels, in metres."""
+    wheel_limit: float
+    """m/s."""
+    cruise: float
+    """m/s."""
+    escape_side: float
+    """While it is blocked, 1 if it turns left and −1 if right. Otherwise 0."""
 
 
 class Safety:
-    """Makes the commands of a batch of robots safe, and remembers the last one."""
+    """Makes the commands of a batch of `robots` safe, and remembers the last one."""
 
     def __init__(self, params: SafetyParams, model: RobotModel, cruise: float, robots: int) -> None:
         self.last = Command(np.zeros(robots), np.zeros(robots))
-        self._escape: Floats = np.zeros(robots)  # the way each blocked robot turns: -1, 0 or 1
+        self._vehicles, self._params = (
+            records(robots, layout_of(Vehicle)),
+            records(robots, layout_of(SafetyParams)),
+        )
         self.reconfigure(params, model, cruise)
 
-    def reconfigure(self, params: SafetyParams, model: RobotModel, cruise: float) -> None:
-        """Take new parameters, and a new cruising speed in m/s."""
-        self._params, self._cruise = as_record(params), float(cruise)
-        self._body = (
-            model.radius,
-            model.wheel_base / 2,
-            min(params.max_wheel_speed, model.max_wheel_speed),
-        )
+    def reconfigure(
+        self, params: SafetyParams, model: RobotModel, cruise: float, rows: Rows = EVERY_ROW
+    ) -> None:
+        """Give the robots in `rows` new parameters, and a new cruising speed in m/s."""
+        self._params[rows] = as_record(params)
+        self._vehicles["radius"][rows] = model.radius
+        self._vehicles["half_base"][rows] = model.wheel_base / 2
+        self._vehicles["wheel_limit"][rows] = min(params.max_wheel_speed, model.max_wheel_speed)
+        self._vehicles["cruise"][rows] = cruise
 
-    def __call__(self, wanted: Command, blobs: Blobs, dt: Floats) -> Command:
-        """The safe command nearest to `wanted`, `dt` seconds after the last, among `blobs`."""
-        hidden = np.zeros(len(blobs.owner)) if blobs.hidden is None else blobs.hidden
-        speed, turn = _make_safe(
-            (wanted.speed, wanted.turn),
-            (self.last.speed, self.last.turn),
+    def __call__(self, wanted: Command, blobs: Blobs, dt: Floats, terms: Terms) -> Command:
+        """The safe command nearest to `wanted`, `dt` seconds after the last, among `blobs`.
+
+        What that changes is added to the `terms` named safety and limits.
+        """
+        centres = blobs.bearing if blobs.hidden is None else blobs.bearing + blobs.hidden / 2
+        command = Command(wanted.speed.copy(), wanted.turn.copy())
+        _make_safe(
+            command.speed,
+            command.turn,
+            terms,
+            self.last.speed,
+            self.last.turn,
+            blobs.owner,
+            Discs(blobs.range, centres),
+            sectors_of(blobs.obstacles),
             dt,
-            self._escape,
-            (blobs.owner, blobs.bearing, blobs.range, hidden),
-            (blobs.obstacles.distance, blobs.obstacles.cos, blobs.obstacles.sin),
-            self._body,
-            self._cruise,
+            self._vehicles,
             self._params,
         )
-        self.last = Command(speed, turn)
-        return self.last
+        self.last = command
+        return command
 
 
 @compiled
 def _make_safe(
-    wanted: tuple[Floats, Floats],
-    last: tuple[Floats, Floats],
+    speed: Floats,
+    turn: Floats,
+    terms: Terms,
+    last_speed: Floats,
+    last_turn: Floats,
+    disc_owner: Ints,
+    all_discs: Discs,
+    sectors: Sectors,
     dt: Floats,
-    escape: Floats,
-    blobs: tuple[Ints, Floats, Floats, Floats],
-    obstacles: tuple[Floats, Floats, Floats],
-    body: tuple[float, float, float],
-    cruise: float,
-    params: SafetyParams,
-) -> tuple[Floats, Floats]:
-    (radius, half_base, wheel_limit), robots = body, len(dt)
-    speeds, turns = np.empty(robots), np.empty(robots)
-    allowed, blocked_left = np.full(robots, np.inf), np.zeros(robots)
-    if params.enabled:
-        _look_ahead(
-            allowed, blocked_left, blobs, obstacles, radius, max(cruise, wheel_limit), params
-        )
-    for row in range(robots):
-        # A blocked robot turns from what blocks it, and keeps to that side until it is free.
-        if allowed[row] >= _FREED * cruise:
-            escape[row] = 0
-        elif allowed[row] < _BLOCKED * cruise and not escape[row]:
-            escape[row] = -1 if blocked_left[row] > 0 else 1
-        speed = max(wanted[0][row], 0.0)  # the laser is blind behind
-        speed = min(speed, allowed[row] if allowed[row] > _CREEP else 0.0)
-        turn = escape[row] * params.escape_turn if escape[row] else wanted[1][row]
-
-        speed, turn = _within_wheels(speed, turn, half_base, wheel_limit)
-        elapsed = min(dt[row], _LONGEST_DT)
-        speed = min(speed, last[0][row] + params.acceleration * elapsed)
-        change = params.turn_acceleration * elapsed
-        turn = min(max(turn, last[1][row] - change), last[1][row] + change)
-        speeds[row], turns[row] = _within_wheels(speed, turn, half_base, wheel_limit)
-    return speeds, turns
-
-
-@subroutine
-def _look_ahead(
-    allowed: Floats,
-    blocked_left: Floats,
-    blobs: tuple[Ints, Floats, Floats, Floats],
-    obstacles: tuple[Floats, Floats, Floats],
-    radius: float,
-    top_speed: float,
-    params: SafetyParams,
+    vehicles: Records[Vehicle],
+    all_params: Records[SafetyParams],
 ) -> None:
-    """Lower each robot's `allowed` speed, and sum how much more is blocked on its left."""
-    harmless = params.margin + params.horizon * top_speed  # a gap, in metres
-    owner, bearing, distance, hidden = blobs
-    for blob in range(len(owner)):
-        gap = distance[blob] - 2 * radius
-        if gap < harmless:
-            row, centre = owner[blob], bearing[blob] + hidden[blob] / 2
-            limit = _allowed(gap, math.cos(centre), params)
-            allowed[row] = min(allowed[row], limit)
-            blocked_left[row] += math.sin(centre) / (limit + 0.01)
-    nearest, cos, sin = obstacles
-    for row in range(len(allowed)):
-        for sector in range(nearest.shape[1]):
-            gap = nearest[row, sector] - radius
-            if gap < harmless:
-                limit = _allowed(gap, cos[row, sector], params)
-                allowed[row] = min(allowed[row], limit)
-                blocked_left[row] += sin[row, sector] / (limit + 0.01)
+    """Turn the wanted `speed` and `turn` into safe ones, in place, robot by robot."""
+    seen = slice(0, 0)
+    for robot in range(len(speed)):
+        seen = slice(seen.stop, end_of_own(disc_owner, robot, seen.stop))
+        vehicle, params = vehicles[robot], all_params[robot]
+        discs = Discs(all_discs.distance[seen], all_discs.bearing[seen])
+        obstacles = Sectors(
+            sectors.distance[robot], sectors.bearing[robot], sectors.cos[robot], sectors.sin[robot]
+        )
+        allowed, blocked_left = _way_ahead(discs, obstacles, vehicle, params)
+
+        safe_speed = _braked(speed[robot], allowed)
+        vehicle.escape_side = _escape_side(vehicle, allowed, blocked_left)
+        safe_turn = vehicle.escape_side * params.escape_turn if vehicle.escape_side else turn[robot]
+        terms.speed[robot].safety += safe_speed - speed[robot]
+        terms.turn[robot].safety += safe_turn - turn[robot]
+
+        speed[robot], turn[robot] = _limited(
+            safe_speed, safe_turn, last_speed[robot], last_turn[robot], dt[robot], vehicle, params
+        )
+        terms.speed[robot].limits += speed[robot] - safe_speed
+        terms.turn[robot].limits += turn[robot] - safe_turn
 
 
 @subroutine
-def _allowed(gap: float, cos: float, params: SafetyParams) -> float:
-    """The speed at which `gap` closes in the horizon; very large for anything behind."""
-    return (max(gap - params.margin, 0.0) + 1e-6) / (max(cos, 1e-9) * params.horizon)
-
-
-@subroutine
-def _within_wheels(
-    speed: float, turn: float, half_base: float, limit: float
+def _way_ahead(
+    discs: Discs, obstacles: Sectors, vehicle: Vehicle, params: SafetyParams
 ) -> tuple[float, float]:
-    scale = limit / max(speed + abs(turn) * half_base, limit)
+    """The highest speed that everything in view allows, and how much more blocks the left.
+
+    The second is Σ sin(bearing) / (the speed that this thing allows), so only its sign is of use.
+    """
+    allowed, blocked_left = np.inf, 0.0
+    if not params.enabled:
+        return allowed, blocked_left
+    harmless_gap = params.margin + params.horizon * max(vehicle.cruise, vehicle.wheel_limit)
+    for i in range(len(discs.distance)):
+        gap = discs.distance[i] - 2 * vehicle.radius
+        if gap < harmless_gap:
+            limit = _closing_speed(gap, math.cos(discs.bearing[i]), params)
+            allowed = min(allowed, limit)
+            blocked_left += math.sin(discs.bearing[i]) / (limit + _SOFTENING)
+    for i in range(len(obstacles.distance)):
+        gap = obstacles.distance[i] - vehicle.radius
+        if gap < harmless_gap:
+            limit = _closing_speed(gap, obstacles.cos[i], params)
+            allowed = min(allowed, limit)
+            blocked_left += obstacles.sin[i] / (limit + _SOFTENING)
+    return allowed, blocked_left
+
+
+@subroutine
+def _closing_speed(gap: float, cos: float, params: SafetyParams) -> float:
+    """The speed at which a `gap` shrinks to the margin in the horizon; `cos` is of its bearing."""
+    return (max(gap - params.margin, 0.0) + _TINY_GAP) / (max(cos, _TINY_COS) * params.horizon)
+
+
+@subroutine
+def _braked(speed: float, allowed: float) -> float:
+    """A speed of at most `allowed`. It is never negative, because the laser is blind behind."""
+    return min(max(speed, 0.0), allowed if allowed > _CREEP else 0.0)
+
+
+@subroutine
+def _escape_side(vehicle: Vehicle, allowed: float, blocked_left: float) -> float:
+    """A blocked robot turns from what blocks it, and keeps to that side until it is free."""
+    if allowed >= _FREED * vehicle.cruise:
+        return 0.0
+    if allowed < _BLOCKED * vehicle.cruise and not vehicle.escape_side:
+        return -1.0 if blocked_left > 0 else 1.0
+    return vehicle.escape_side
+
+
+@subroutine
+def _limited(
+    speed: float,
+    turn: float,
+    last_speed: float,
+    last_turn: float,
+    dt: float,
+    vehicle: Vehicle,
+    params: SafetyParams,
+) -> tuple[float, float]:
+    """The speed and turn rate that the wheels can reach, `dt` seconds after the last ones."""
+    speed, turn = _within_wheels(speed, turn, vehicle)
+    elapsed = min(dt, _LONGEST_DT)
+    speed = min(speed, last_speed + params.acceleration * elapsed)
+    change = params.turn_acceleration * elapsed
+    turn = min(max(turn, last_turn - change), last_turn + change)
+    return _within_wheels(speed, turn, vehicle)
+
+
+@subroutine
+def _within_wheels(speed: float, turn: float, vehicle: Vehicle) -> tuple[float, float]:
+    """Speed and turn rate, scaled together so that the outer wheel keeps to its limit."""
+    outer_wheel = speed + abs(turn) * vehicle.half_base
+    scale = vehicle.wheel_limit / max(outer_wheel, vehicle.wheel_limit)
     return speed * scale, turn * scale

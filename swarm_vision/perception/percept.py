@@ -7,8 +7,11 @@ A sensor gives contiguous arrays of float64, as any other kind has the loops com
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
@@ -124,6 +127,45 @@ class Percept(Blobs):
         if self.whole_bearing_rate is None or self.whole_width_rate is None:
             return self.bearing_rate, self.width_rate
         return self.whole_bearing_rate, self.whole_width_rate
+
+    def of(self, rows: Ints) -> Percept:
+        """What the observers in some ascending `rows` see, as a batch of their own."""
+        own = np.isin(self.owner, rows)
+        values = {name: getattr(self, name)[rows] for name in _PER_ROBOT}
+        values |= {name: np.compress(own, blobs, -1) for name, blobs in self._per_blob().items()}
+        owner = np.searchsorted(rows, self.owner[own])
+        obstacles = Obstacles(self.obstacles.bearing[rows], self.obstacles.distance[rows])
+        part = replace(self, robots=len(rows), owner=owner, obstacles=obstacles, **values)
+        part.sin, part.cos = self.sin[own], self.cos[own]
+        return part
+
+    @staticmethod
+    def joined(batches: Sequence[Percept]) -> Percept:
+        """A copy of several batches as one. It has the optional fields that they all have."""
+
+        def end_to_end(name: str, axis: int = -1) -> Any:
+            parts = [attrgetter(name)(batch) for batch in batches]
+            return None if any(part is None for part in parts) else np.concatenate(parts, axis)
+
+        first = batches[0]
+        values = {name: end_to_end(name) for name in (*_PER_ROBOT, *first._per_blob())}
+        count = np.concatenate([batch.count() for batch in batches])
+        owner = np.repeat(np.arange(len(count)), count)
+        obstacles = Obstacles(
+            end_to_end("obstacles.bearing", 0), end_to_end("obstacles.distance", 0)
+        )
+        whole = replace(first, robots=len(count), owner=owner, obstacles=obstacles, **values)
+        whole.sin, whole.cos = end_to_end("sin"), end_to_end("cos")
+        return whole
+
+    def _per_blob(self) -> dict[str, Floats]:
+        """The fields, other than `owner`, that have a value for each blob."""
+        others = ("robots", "owner", "obstacles", *_PER_ROBOT)
+        values = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in others}
+        return {name: value for name, value in values.items() if value is not None}
+
+
+_PER_ROBOT = ("dt", "speed", "turn")
 
 
 @dataclass

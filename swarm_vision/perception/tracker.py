@@ -9,8 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import as_record, compiled, record_type, subroutine
+from swarm_vision.arrays import EVERY_ROW, Bools, Floats, Ints, Rows
+from swarm_vision.compiled import (
+    Records,
+    as_record,
+    compiled,
+    layout_of,
+    record_type,
+    records,
+    subroutine,
+)
 from swarm_vision.hardware import MODELS
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.params import TrackerParams
@@ -47,11 +55,12 @@ class Tracker:
         self._tracks = np.zeros(0, TRACK)
         self.still: Bools = np.zeros(0, bool)
         """For each blob of the last update, whether it has been watched standing still."""
+        self._params = records(robots, layout_of(TrackerParams))
         self.reconfigure(params)
 
-    def reconfigure(self, params: TrackerParams) -> None:
-        """Take new parameters, and keep the tracks."""
-        self._params = as_record(params)
+    def reconfigure(self, params: TrackerParams, rows: Rows = EVERY_ROW) -> None:
+        """Give the robots in `rows` new parameters. They keep their tracks."""
+        self._params[rows] = as_record(params)
 
     def update(self, blobs: Blobs, stamp: Floats, odometry: Odometry) -> Percept:
         """The neighbours among `blobs`, which each robot saw at its `stamp`, in seconds."""
@@ -123,7 +132,7 @@ def _update(
     outlined: bool,
     by_shape: bool,
     radius: float,
-    params: TrackerParams,
+    all_params: Records[TrackerParams],
 ) -> tuple[Any, Floats, Floats, Bools, tuple[Ints, Floats, Bools]]:
     """The new tracks, sorted by owner; each robot's time step and turn rate; which blobs are
     still; and the columns of the neighbours.
@@ -142,7 +151,7 @@ def _update(
             blobs_end += 1
         while tracks_end < len(tracks) and tracks[tracks_end].owner == row:
             tracks_end += 1
-        observer, own = observers[row], tracks[tracks_start:tracks_end]
+        observer, own, params = observers[row], tracks[tracks_start:tracks_end], all_params[row]
         dt = max(stamp[row] - observer.stamp, _LEAST_DT) if observer.scans else _FIRST_DT
         turned = wrapped(yaw[row] - observer.yaw) if observer.scans else 0.0
         if dt > params.max_gap:
@@ -183,7 +192,7 @@ def _update(
         observer.stamp, observer.yaw, observer.scans = stamp[row], yaw[row], observer.scans + 1
         observer.speed, observer.turned = speed[row], turned
         dts[row], turns[row] = dt, turned / dt
-    return kept[:count], dts, turns, still, _listed(kept[:count], np.bool_(True), params)
+    return kept[:count], dts, turns, still, _listed(kept[:count], np.bool_(True), all_params)
 
 
 @subroutine
@@ -242,11 +251,14 @@ def _outlasts_a_miss(track: Track, params: TrackerParams) -> bool:
 
 
 @compiled
-def _listed(tracks: Any, neighbours: Any, params: TrackerParams) -> tuple[Ints, Floats, Bools]:
+def _listed(
+    tracks: Any, neighbours: Any, all_params: Records[TrackerParams]
+) -> tuple[Ints, Floats, Bools]:
     """The columns of a percept: of the neighbours in view, or else of the furniture."""
     chosen, count = np.empty(len(tracks), np.intp), 0
     for number in range(len(tracks)):
         track = tracks[number]
+        params = all_params[track.owner]
         coasts = track.evidence > 0 or params.confirm == 1
         in_view = not track.unseen or (coasts and track.unseen <= params.coast + 0.01)
         if track.confirmed and in_view and _moves(track, params) == neighbours:

@@ -24,6 +24,8 @@ class Result:
     """Whether the run was stopped before its end, as by Ctrl-C."""
     people: Floats | None = None
     """(T, P, 2) where the people of `arena.people` were. They count in no metric."""
+    turn_terms: dict[str, Floats] | None = None
+    """By name, the (T, N) terms of each Create's turn rate; None beyond a million poses."""
 
     def series(self) -> dict[str, Floats]:
         """Every metric at each of `tracks.times`, by name."""

@@ -1,22 +1,22 @@
-"""Runs a scenario directly, with no ROS between the simulator and the robots."""
+"""Runs a scenario to its end, with no ROS between the simulator and the robots."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from time import perf_counter
+from collections.abc import Callable, Sequence
 
-from swarm_vision.errors import InputError
 from swarm_vision.sim.result import Result, interruption
 from swarm_vision.sim.scenario import Scenario
-from swarm_vision.sim.worlds.registry import world_class
-from swarm_vision.sim.worlds.robots.world import Decision, RobotsWorld
+from swarm_vision.sim.simulation import Simulation
+from swarm_vision.sim.worlds.robots.world import RobotsStep
+
+_LEAST_FRAMES = 2  # of a result that is worth keeping
 
 
 def simulate(
     scenario: Scenario,
     progress: Callable[[float], None] | None = None,
     *,
-    observer: Callable[[Decision], None] | None = None,
+    observer: Callable[[RobotsStep], None] | None = None,
     salvage: Callable[[Result], None] | None = None,
 ) -> Result:
     """Run `scenario` in the built-in simulator.
@@ -28,47 +28,38 @@ def simulate(
         observer: Shown every step of world `robots`, before the robots move.
         salvage: Given the result so far if the run fails, before the error is raised.
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"simulate takes a Scenario; give it load_scenario({scenario!r})")
-    if scenario.sim != "builtin":
-        raise InputError(
-            f"sim = {scenario.sim!r} runs through ROS: use `swarm-vision run`, or sim 'builtin'"
-        )
-    world = world_class(scenario.world)(scenario)
-    if isinstance(world, RobotsWorld):
-        world.observer = observer
-    frames, steps, began = 0, 0, perf_counter()
-
-    def result_so_far() -> Result:
-        rate = max(steps - 1, 1) / (perf_counter() - began)
-        result = world.result(frames)
-        result.summary["step_rate"] = rate * scenario.robots
-        return result
-
+    simulation = Simulation(scenario, observer=observer)
     try:
-        for mark in world.marks:
-            while steps < mark:
-                world.step()
-                steps += 1
-                if steps == 1 < world.marks[-1]:  # the first step loads the compiled code
-                    began = perf_counter()
-            world.keep()
-            frames += 1
-            if progress and mark:
-                progress(mark / world.marks[-1])
+        while not simulation.done:
+            frames = simulation.frames
+            simulation.step()
+            if progress and simulation.frames > frames:
+                progress(simulation.progress)
     except KeyboardInterrupt:
-        if progress is None or frames < 2:
+        if progress is None or simulation.frames < _LEAST_FRAMES:
             raise
     except Exception as error:  # another package's controller may raise anything
-        if salvage and frames >= 2:
-            result = result_so_far()
+        if salvage and simulation.frames >= _LEAST_FRAMES:
+            result = simulation.result()
             result.summary["warnings"].append(f"the run failed, and ends early: {error}")
             salvage(result)
         raise
-    result = result_so_far()
-    if frames < len(world.marks):
+    result = simulation.result()
+    if not simulation.done:
         unit = " s" if result.tracks.time_unit == "s" else ""
         result.interrupted = True
         reached = result.tracks.times[-1]
         result.summary["warnings"].append(interruption(reached, scenario.duration, unit))
     return result
+
+
+def simulate_together(scenarios: Sequence[Scenario]) -> list[Result]:
+    """The results of `scenarios` that differ only in their seeds, each as it would be alone.
+
+    A small swarm spends much of its time on NumPy's overhead, which they then share. There may be
+    as many as `most_together` in `worlds/robots/world.py` allows.
+    """
+    simulation = Simulation(*scenarios)
+    while not simulation.done:
+        simulation.step()
+    return simulation.results()

@@ -45,7 +45,7 @@ from swarm_vision.textfiles import read_text, read_yaml
 FORMAT_VERSION = 1
 
 _WRITER = f"swarm_vision {__version__}"
-_GROUP_KEYS = ("robots", "controller", "null_model", "speed", "tracker", "layer", "safety")
+GROUP_KEYS = ("controller", "null_model", "speed", "tracker", "layer", "safety")
 
 
 class Scenario(RobotParams):
@@ -219,40 +219,50 @@ class Scenario(RobotParams):
         """Seconds from a scan's first beam to its last."""
         return self.time_increment * (self.lidar.beams - 1)
 
-    def robot_groups(self) -> list[tuple[range, RobotParams]]:
-        """The robots' numbers and their configuration, group by group."""
-        common = self.model_dump(include={*RobotParams.model_fields, *(self.model_extra or ())})
-        # Each group's law has defaults of its own.
-        common["layer"] |= {key: None for key in common["layer"] if f"layer.{key}" in self._filled}
+    def group_keys(self) -> list[tuple[range, dict[str, Any]]]:
+        """The robots' numbers and the keys in which they differ from the rest, group by group."""
         found, first = [], 0
         for number, group in enumerate(self.groups):
             size = _group_size(group)
             if not size:
                 raise InputError(f"groups.{number}.robots must be a whole number, at least 1")
-            changes = assign({}, group)
-            allowed = [*_GROUP_KEYS, *self.law_names()]
-            if stray := [key for key in changes if key not in allowed]:
-                raise InputError(
-                    f"groups.{number} cannot set {stray[0]!r}; did you mean "
-                    f"{nearest(stray[0], allowed)!r}? A group may set: {', '.join(allowed)}"
-                )
-            del changes["robots"]
-            try:
-                config = self._robot_config(assign(common, changes))
-            except InputError as error:
-                raise InputError(f"groups.{number}: {error}") from None
-            found.append((range(first, first + size), config))
+            keys = {key: value for key, value in assign({}, group).items() if key != "robots"}
+            found.append((range(first, first + size), keys))
             first += size
         if first > self.robots:
             raise InputError(f"groups hold {first} robots but robots = {self.robots}; raise robots")
         if first < self.robots:
-            found.append((range(first, self.robots), self._robot_config(common)))
+            found.append((range(first, self.robots), {}))
         return found
+
+    def robot_groups(self) -> list[tuple[range, RobotParams]]:
+        """The robots' numbers and their configuration, group by group."""
+        return [
+            (ids, self.robot_config(keys, f"groups.{number}"))
+            for number, (ids, keys) in enumerate(self.group_keys())
+        ]
+
+    def robot_config(self, keys: Mapping[str, Any], owner: str) -> RobotParams:
+        """That of robots which differ from the rest by nested `keys`. Errors name their `owner`."""
+        laws = [*self.law_names(), *by_name(keys).get("own_laws", ())]
+        allowed = [*GROUP_KEYS, *laws]
+        if stray := [key for key in keys if key not in allowed]:
+            raise InputError(
+                f"{owner} cannot set {stray[0]!r}; did you mean "
+                f"{nearest(stray[0], ['robots', *allowed])!r}? It may set: {', '.join(allowed)}"
+            )
+        common = self.model_dump(include={*RobotParams.model_fields, *(self.model_extra or ())})
+        # Each group's law has defaults of its own.
+        common["layer"] |= {key: None for key in common["layer"] if f"layer.{key}" in self._filled}
+        try:
+            return self._robot_config(assign(common, keys))
+        except InputError as error:
+            raise InputError(f"{owner}: {error}" if keys else str(error)) from None
 
     def _robot_config(self, values: Mapping[str, Any]) -> RobotParams:
         config = validate(RobotParams, values)
         layer = with_stored_defaults(
-            config.layer, self.defaults, "layer", config.controller, self.own_laws
+            config.layer, self.defaults, "layer", config.controller, config.own_laws
         )
         return config.model_copy(update={"layer": layer})
 

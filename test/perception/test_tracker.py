@@ -73,7 +73,8 @@ def test_a_law_that_gives_nan_is_named():
             return Command(np.array([0.1]), np.array([np.nan]))
 
     robot = pilot()
-    robot.law = Broken(None, robot.law.context)
+    (running,) = robot.laws.running
+    running.law = Broken(None, running.law.context)
     with pytest.raises(RunError, match=r"'visual_vicsek'.*NaN"):
         look(robot, [], 0)
 

@@ -11,7 +11,7 @@ import pytest
 from swarm_vision import load_scenario, simulate
 from swarm_vision.control.laws.visual_vicsek import VisualVicsek
 from swarm_vision.control.registry import BUILT_IN
-from swarm_vision.sim.worlds.robots.together import simulate_together
+from swarm_vision.sim.run import simulate_together
 
 
 @pytest.mark.parametrize("source", [None, "krongauz", "thesis"])

@@ -24,7 +24,7 @@ from swarm_vision.sim.arena.params import anchor_map
 from swarm_vision.sim.idle_keys import why_idle
 from swarm_vision.sim.placement import check_room
 from swarm_vision.sim.scenario import Scenario, ScenarioKeys, load_scenario, read_scenario_keys
-from swarm_vision.sim.worlds.robots.together import most_together
+from swarm_vision.sim.worlds.robots.world import most_together
 
 
 def plots_of(sweep: Sweep) -> tuple[PlotParams, ...]:

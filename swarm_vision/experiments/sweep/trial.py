@@ -17,8 +17,8 @@ from swarm_vision.experiments.papers.claims import PAPERS, paper_module
 from swarm_vision.experiments.sweep.journal import Record
 from swarm_vision.experiments.sweep.samples import sampled_path, sampled_series
 from swarm_vision.params import validate
+from swarm_vision.sim.run import simulate_together
 from swarm_vision.sim.scenario import Scenario
-from swarm_vision.sim.worlds.robots.together import simulate_together
 
 if TYPE_CHECKING:
     from swarm_vision.sim.result import Result
@@ -96,6 +96,7 @@ def _scenario(trial: Trial) -> Scenario:
 def _record(trial: Trial, scenario: Scenario, result: Result) -> Record:
     metrics = {k: v for k, v in result.summary.items() if k not in _NOT_REPEATABLE}
     metrics["warnings"] = "; ".join(metrics.get("warnings", ()))
+    metrics |= {f"{term}_share": share for term, share in (metrics.get("steering") or {}).items()}
     for name in trial.keep["measures"]:
         metrics.update(find_measure(name)(scenario, result))
     tracks, keep = result.tracks, trial.keep

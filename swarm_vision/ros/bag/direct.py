@@ -9,9 +9,9 @@ from swarm_vision.onboard.senses import seen_at
 from swarm_vision.ros import messages, topics
 from swarm_vision.ros.bag.writer import BagWriter
 from swarm_vision.sim.arena import build_arena
-from swarm_vision.sim.run import Decision
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.worlds.robots.plant import snapshot
+from swarm_vision.sim.worlds.robots.world import RobotsStep
 
 
 class DirectRecorder(BagWriter):
@@ -24,7 +24,7 @@ class DirectRecorder(BagWriter):
         self._period = build_arena(scenario.arena).period
         self._encode = topics.SnapshotEncoder(scenario, self._period)
 
-    def __call__(self, frame: Decision) -> None:
+    def __call__(self, frame: RobotsStep) -> None:
         now = snapshot(frame.world, frame.reading)
         time = messages.nanoseconds(now.time)
         for topic, data in self._encode(now):

@@ -9,7 +9,7 @@ from swarm_vision import load_scenario, simulate
 from swarm_vision.control.base import Context, RobotRandom
 from swarm_vision.control.laws.optic_flow import OpticFlow, OpticFlowParams, omniscient, visual
 from swarm_vision.errors import InputError
-from swarm_vision.sim.worlds.robots.together import simulate_together
+from swarm_vision.sim.run import simulate_together
 
 
 @given(st.integers(0, 2**32), st.floats(0, 1))

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from swarm_vision import Command, load_scenario
 from swarm_vision.arrays import wrap
 from swarm_vision.perception.laser.segmenter import LaserSegmenter
+from swarm_vision.sim.run import simulate_together
 from swarm_vision.sim.sensors.lidar import Lidar
 from swarm_vision.sim.worlds.robots.bodies import Bodies
-from swarm_vision.sim.worlds.robots.together import simulate_together
 
 A = 0.1651
 EXACT = {"lidar.noise": 0, "lidar.dropout": 0, "odometry.scale_error": 0, "odometry.turn_noise": 0}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,13 +12,17 @@ from swarm_vision import limits
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.summary import summarize
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats
-from swarm_vision.control.base import Context, Controller, RobotRandom, command_fault, mean_series
-from swarm_vision.errors import InputError, RunError
+from swarm_vision.arrays import Floats, Ints
+from swarm_vision.control.base import Command, RobotRandom, mean_series
+from swarm_vision.control.config import RobotParams
+from swarm_vision.control.mixture import LawChoice, LawMixture
+from swarm_vision.control.terms import Terms
+from swarm_vision.errors import InputError
 from swarm_vision.sim.result import Result, scenario_result
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.sensors.ideal.eye import IdealEye
 from swarm_vision.sim.sensors.ideal.geometry import DISC, PLATE, POINT, RECTANGLE, Body
+from swarm_vision.sim.worlds.base import Decision
 from swarm_vision.sim.worlds.paper.params import PaperParams
 from swarm_vision.sim.worlds.paper.plane import Plane, advance, start_poses
 
@@ -32,52 +36,95 @@ def _body(paper: PaperParams) -> tuple[Body, float]:
     return Body(shape, paper.radius, paper.radius), paper.radius
 
 
+class Group(NamedTuple):
+    """Agents that start with one law, and so see in one way."""
+
+    rows: slice
+    view: str
+    eye: IdealEye
+    laws: LawMixture
+
+
 class PaperWorld:
     """Agents that all look, and then all move. Each group has its own law and its own eye."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, *scenarios: Scenario) -> None:
+        (scenario,) = scenarios
         self._scenario, paper = scenario, scenario.paper
         self.marks: Sequence[int] = _recorded_steps(scenario)
-        self._kept: list[tuple[Floats, float, dict[str, float]]] = []
+        self._kept: list[tuple[Floats, float, dict[str, Floats]]] = []
         self.plane = Plane.of(scenario.arena)
         self.poses = start_poses(scenario, self.plane)
         self.speed = np.full(scenario.robots, paper.speed)
-        self._turn = np.zeros(scenario.robots)
-        self._dt, self._limits = paper.dt, tuple(self.plane)
-        body, radius = _body(paper)
-        self._groups: list[tuple[slice, IdealEye, Controller]] = []
-        for ids, config in scenario.robot_groups():
-            law, params = config.law(), config.law_params()
-            eye = IdealEye(
-                scenario.ideal,
-                body,
-                view=law.ideal_view(params),
-                observers=np.array(ids),
-                agents=scenario.robots,
-                period=self.plane.period,
-                dt=paper.dt,
-            )
-            context = Context(len(ids), radius, paper.speed, RobotRandom(scenario.seed, ids))
-            self._groups.append((slice(ids.start, ids.stop), eye, law(params, context)))
+        self._steps, self._limits = 0, tuple(self.plane)
+        self._groups = [self._group(ids, config) for ids, config in scenario.robot_groups()]
+
+    def _group(self, ids: range, config: RobotParams) -> Group:
+        scenario, choice = self._scenario, self._law_of(config)
+        view = choice.law.ideal_view(choice.params)
+        eye = IdealEye(
+            scenario.ideal,
+            _body(scenario.paper)[0],
+            view=view,
+            observers=np.array(ids),
+            agents=scenario.robots,
+            period=self.plane.period,
+            dt=scenario.paper.dt,
+        )
+        laws = LawMixture(choice, RobotRandom(scenario.seed, ids))
+        return Group(slice(ids.start, ids.stop), view, eye, laws)
+
+    def _law_of(self, config: RobotParams) -> LawChoice:
+        paper = self._scenario.paper
+        radius = _body(paper)[1]
+        return LawChoice(config.controller, config.law(), config.law_params(), radius, paper.speed)
 
     @staticmethod
     def keys_read(scenario: Scenario) -> set[str]:
         return {"paper", "ideal", "arena", "start.poses", "start.heading"}
 
-    def step(self) -> None:
-        for rows, eye, law in self._groups:
-            speed = self.speed[rows].copy()
-            command = law.step(eye.see(self.poses, speed))
-            if fault := command_fault(command, len(speed)):
-                raise RunError(f"controller {type(law).__name__} {fault}")
-            self.speed[rows], self._turn[rows] = command.speed, command.turn
-        advance(self.poses, self.speed, self._turn, self._dt, self._limits)
+    @property
+    def time(self) -> float:
+        return self._steps * self._scenario.paper.dt
 
     def keep(self) -> None:
-        report = mean_series(law for _, _, law in self._groups) if self._kept else {}
+        report = mean_series([group.laws.series() for group in self._groups]) if self._kept else {}
         self._kept.append((self.poses.copy(), np.abs(self.speed).mean(), report))
 
-    def result(self, frames: int) -> Result:
+    def look(self) -> None:
+        self._percepts, commands = [], []
+        for group in self._groups:
+            self._percepts.append(group.eye.see(self.poses, self.speed[group.rows]))
+            commands.append(group.laws.step(self._percepts[-1]))
+        self._command = Command.joined(commands)
+
+    def decision(self) -> Decision:
+        terms = Terms.zeros(len(self.poses))
+        terms.speed["law"][:], terms.turn["law"][:] = self._command.speed, self._command.turn
+        return Decision(self._percepts, self._command, terms)
+
+    def move(self, command: Command | None = None) -> None:
+        command = command or self._command
+        self.speed, self._steps = command.speed, self._steps + 1
+        advance(self.poses, self.speed, command.turn, self._scenario.paper.dt, self._limits)
+
+    def reconfigure(self, changes: Sequence[tuple[RobotParams, Ints]]) -> None:
+        chosen = []
+        for config, agents in changes:
+            choice = self._law_of(config)
+            for group in self._groups:
+                own = agents[(agents >= group.rows.start) & (agents < group.rows.stop)]
+                view = choice.law.ideal_view(choice.params)
+                if len(own) and view != group.view and self._scenario.ideal.view == "auto":
+                    raise InputError(
+                        f"agent {own[0]} has the view {group.view!r}, which cannot change in "
+                        f"mid-run to the {view!r} of these keys; give all one `ideal.view`"
+                    )
+                chosen.append((group.laws, choice, own - group.rows.start))
+        for laws, choice, rows in chosen:
+            laws.choose(choice, rows)
+
+    def results(self, frames: int) -> list[Result]:
         """The series `order` is the polarization, or in the ring the mean tangential heading.
 
         Bodies pass through each other, so `contacts` counts overlaps in the recorded frames.
@@ -86,10 +133,15 @@ class PaperWorld:
         poses, speeds, reports = zip(*self._kept[:frames], strict=True)
         tracks = _tracks(scenario, self.plane, np.array(self.marks[:frames]), np.array(poses))
         names = sorted({name for report in reports for name in report})
-        extra = {name: np.array([report.get(name, np.nan) for report in reports]) for name in names}
+        extra = {
+            name: np.hstack([report.get(name, np.nan) for report in reports]) for name in names
+        }
         # Frames may lie far apart, and the chord between two is shorter than the path.
         extra["speed"] = np.array(speeds)
-        summary: dict[str, Any] = {**summarize(tracks), "mean_speed": float(np.mean(speeds[1:]))}
+        summary: dict[str, Any] = {
+            **summarize(tracks),
+            "mean_speed": float(np.mean(speeds[1:] or speeds)),
+        }
         extra["order"] = (
             metrics.ring_order(tracks.position, tracks.direction)
             if scenario.arena.name == "ring"
@@ -100,7 +152,7 @@ class PaperWorld:
         summary["contacts"] = (
             metrics.contacts(tracks.position, reach, tracks.period) if reach else None
         )
-        return scenario_result(scenario, tracks, summary, extra)
+        return [scenario_result(scenario, tracks, summary, extra)]
 
 
 def _recorded_steps(scenario: Scenario) -> list[int]:

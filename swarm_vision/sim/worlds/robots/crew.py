@@ -1,6 +1,7 @@
 """What the robot node runs between its messages and its command, for a batch of robots."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from swarm_vision.arrays import Floats
 from swarm_vision.control.config import RobotParams
@@ -14,6 +15,15 @@ from swarm_vision.sim.sensors.suite import Reading
 
 BATCH = 128
 """Robots in a crew: enough to spread NumPy's overhead, and few enough for the cache."""
+
+
+class Perceived(NamedTuple):
+    """The arguments of `Pilot.step`."""
+
+    blobs: Blobs
+    stamps: Floats
+    motion: Odometry
+    guard: Blobs | None
 
 
 class Crew:
@@ -31,10 +41,8 @@ class Crew:
 
             self._camera = CameraSegmenter(scenario.camera, scenario.body.radius)
 
-    def perceive(
-        self, reading: Reading, stamps: Floats, odometry: Floats, now: float
-    ) -> tuple[Blobs, Floats, Odometry, Blobs | None]:
-        """The arguments of `Pilot.step`, from the robots' readings and odometry messages."""
+    def perceive(self, reading: Reading, stamps: Floats, odometry: Floats, now: float) -> Perceived:
+        """What the robots make of their readings and odometry messages."""
         self._motion.report(odometry, now)
         motion = self._motion.advance(stamps, stamps, self.pilot.command, now, self._sweep)
         scanned = None
@@ -47,4 +55,4 @@ class Crew:
             blobs, guard = self._camera(reading.images), scanned
         assert blobs is not None
         self._motion.check_by_sight(motion, blobs)
-        return blobs, stamps, motion, guard
+        return Perceived(blobs, stamps, motion, guard)

@@ -2,30 +2,37 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
+from swarm_vision.arrays import Floats, Ints, joined
 from swarm_vision.compiled import THREADS
-from swarm_vision.control.base import Command, mean_series
+from swarm_vision.control.base import Command
+from swarm_vision.control.config import RobotParams
 from swarm_vision.control.pilot import Pilot
+from swarm_vision.control.registry import BUILT_IN
+from swarm_vision.control.terms import Terms
 from swarm_vision.sim.arena import ArenaParams
-from swarm_vision.sim.result import Result, robots_result
+from swarm_vision.sim.result import Result
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.sensors.lidar.scanner import Lidar
 from swarm_vision.sim.sensors.suite import Eyes, Reading
+from swarm_vision.sim.worlds.base import Decision
 from swarm_vision.sim.worlds.robots.bodies import Bodies
-from swarm_vision.sim.worlds.robots.crew import BATCH, Crew
+from swarm_vision.sim.worlds.robots.crew import BATCH, Crew, Perceived
+from swarm_vision.sim.worlds.robots.history import History
+
+_MOST_POSES = 2_000_000  # of seeds stepped together: it bounds the work that an interruption loses
 
 
 @dataclass
-class Decision:
-    """One step of a run, before the robots move."""
+class RobotsStep:
+    """One step of a run, before the robots move, for a recorder."""
 
     world: Bodies
     reading: Reading
@@ -33,30 +40,55 @@ class Decision:
     command: Command
 
 
+class Batch(NamedTuple):
+    """Robots that sense and decide in one go."""
+
+    rows: slice
+    lidars: list[Lidar]
+    """One for each swarm, if the robots have lasers."""
+    crew: Crew
+
+
+def most_together(scenario: Scenario) -> int:
+    """How many seeds of `scenario` one world may step; 1 if that would gain nothing."""
+    plain = scenario.world == "robots" and scenario.sensor == "laser" and not scenario.groups
+    if not plain or scenario.controller not in BUILT_IN:
+        return 1
+    return max(min(BATCH, _MOST_POSES // scenario.steps) // scenario.robots, 1)
+
+
 class RobotsWorld:
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.bodies = scenario, Bodies(scenario)
-        arena = self.bodies.arena
-        self._eyes = Eyes(scenario, arena)
+    """One swarm; or several seeds of a small one, which never meet, but share a batch.
+
+    Rows are the robots, swarm after swarm. No robot's result depends on its batch.
+    """
+
+    def __init__(self, *scenarios: Scenario) -> None:
+        self.scenario = scenario = scenarios[0]
+        if len(scenarios) > most_together(scenario):
+            raise ValueError(f"{len(scenarios)} seeds of this scenario cannot share a batch")
+        self._swarms = [Bodies(seeded) for seeded in scenarios]
+        self.bodies = self._swarms[0]
+        self._eyes = Eyes(scenario, self.bodies.arena)
         self._batches = [
-            (
-                slice(batch.start, batch.stop),
-                Lidar(scenario, arena, batch) if scenario.has_laser else None,
-                Crew(scenario, config, batch, scenario.seed),
-            )
+            self._batch(ids[first : first + BATCH], config)
             for ids, config in scenario.robot_groups()
-            for batch in (ids[first : first + BATCH] for first in range(0, len(ids), BATCH))
+            for first in range(0, len(ids), BATCH)
         ]
-        self.pilots = [(rows, crew.pilot) for rows, _, crew in self._batches]
+        self.pilots = [(batch.rows, batch.crew.pilot) for batch in self._batches]
         # Threads only sense. The laws may be anyone's code, and so run one after another.
         parallel = THREADS > 1 and scenario.robots > BATCH
         self._map = ThreadPoolExecutor(THREADS).map if parallel else map
-        self.observer: Callable[[Decision], None] | None = None
-        count = scenario.steps + 1
-        self.marks: Sequence[int] = range(count)
-        self._times, self._poses = np.empty(count), np.empty((count, scenario.robots, 3))
-        self._people = np.empty((count, scenario.arena.people, 2))
-        self._extra: dict[str, Floats] = defaultdict(lambda: np.full(count, np.nan))
+        self.observer: Callable[[RobotsStep], None] | None = None
+        self.marks: Sequence[int] = range(scenario.steps + 1)
+        self._history = History(self._swarms)
+
+    def _batch(self, ids: range, config: RobotParams) -> Batch:
+        swarms = self._swarms
+        lidars = [Lidar(s.scenario, s.arena, ids) for s in swarms if self.scenario.has_laser]
+        seeds = [swarm.scenario.seed for swarm in swarms for _ in ids]
+        crew = Crew(self.scenario, config, [*ids] * len(swarms), seeds)
+        return Batch(slice(ids.start, ids.start + len(seeds)), lidars, crew)
 
     @staticmethod
     def keys_read(scenario: Scenario) -> set[str]:
@@ -86,48 +118,76 @@ class RobotsWorld:
             keys = keys - {"start"} | {"start.poses"}
         return keys
 
+    @property
+    def time(self) -> float:
+        return self.bodies.time
+
+    @property
+    def poses(self) -> Floats:
+        return self.bodies.poses
+
     def keep(self) -> None:
-        """Record the poses; then sense, and ask every robot for its command."""
-        bodies = self.bodies
-        self._times[bodies.steps], self._poses[bodies.steps] = bodies.time, bodies.poses
-        if (people := bodies.people) is not None:
-            self._people[bodies.steps] = people
-        seen, odometry = self._eyes.read(bodies.poses), bodies.odometry()
-        by_laser = self.scenario.sensor == "laser"
-        stamps = bodies.scan_stamps if by_laser else np.full(len(bodies.poses), bodies.time)
+        self._history.keep_poses()
 
-        def sense(batch: tuple[slice, Lidar | None, Crew]) -> tuple[Reading, Any]:
-            rows, lidar, crew = batch
-            reading = seen.of(rows)
-            if lidar:
-                reading.ranges, reading.intensities = lidar.scan(bodies.crowd)
-            return reading, crew.perceive(reading, stamps[rows], odometry[rows], bodies.time)
+    def look(self) -> None:
+        seen = self._eyes.read(self.poses)
+        odometry = joined([swarm.odometry() for swarm in self._swarms])
+        stamps = joined([swarm.scan_stamps for swarm in self._swarms])
+        if self.scenario.sensor != "laser":
+            stamps = np.full(len(stamps), self.time)
+        sensed = self._map(partial(self._sense, seen, stamps, odometry), self._batches)
 
-        command, readings = Command(np.empty(len(stamps)), np.empty(len(stamps))), []
-        sensed = self._map(sense, self._batches)
-        for (rows, pilot), (reading, perceived) in zip(self.pilots, sensed, strict=True):
-            own = pilot.step(*perceived)
-            command.speed[rows], command.turn[rows] = own.speed, own.turn
+        readings, commands = [], []
+        for (_, pilot), (reading, perceived) in zip(self.pilots, sensed, strict=True):
+            commands.append(pilot.step(*perceived))
             if self.observer:
                 readings.append(reading)
-        self._command = command
-        for name, value in mean_series([pilot.law for _, pilot in self.pilots]).items():
-            self._extra[name][bodies.steps] = value
+        self._command = Command.joined(commands)
+        self._terms = Terms.joined([pilot.terms for _, pilot in self.pilots])
+        self._history.keep_decision(self._terms, [pilot.laws.series() for _, pilot in self.pilots])
         if self.observer:
-            seen.ranges = _joined([reading.ranges for reading in readings])
-            seen.intensities = _joined([reading.intensities for reading in readings])
-            self.observer(Decision(bodies, seen, self.pilots, command))
+            seen.ranges = _joined_scans([reading.ranges for reading in readings])
+            seen.intensities = _joined_scans([reading.intensities for reading in readings])
+            self.observer(RobotsStep(self.bodies, seen, self.pilots, self._command))
 
-    def step(self) -> None:
-        self.bodies.step(self._command)
+    def _sense(
+        self, seen: Reading, stamps: Floats, odometry: Floats, batch: Batch
+    ) -> tuple[Reading, Perceived]:
+        rows = batch.rows
+        reading = seen.of(rows)
+        if batch.lidars:
+            scans = [
+                lidar.scan(s.crowd) for lidar, s in zip(batch.lidars, self._swarms, strict=True)
+            ]
+            reading.ranges = joined([ranges for ranges, _ in scans])
+            reading.intensities = _joined_scans([intensities for _, intensities in scans])
+        return reading, batch.crew.perceive(reading, stamps[rows], odometry[rows], self.time)
 
-    def result(self, frames: int) -> Result:
-        times, poses = self._times[:frames], self._poses[:frames]
-        result = robots_result(self.scenario, times, poses, self.bodies.contacts, np.nan)
-        result.people = self._people[:frames] if self.scenario.arena.people else None
-        result.extra = {name: values[:frames] for name, values in self._extra.items()}
-        return result
+    def decision(self) -> Decision:
+        percepts = [pilot.percept for _, pilot in self.pilots if pilot.percept]
+        return Decision(percepts, self._command, self._terms)
+
+    def move(self, command: Command | None = None) -> None:
+        if command is None:
+            command = self._command
+        else:
+            self._history.replace_turns(command.turn != self._command.turn, command.turn)
+            for rows, pilot in self.pilots:
+                pilot.command = command.of(rows)
+        self._history.count_steering()
+        robots = self.scenario.robots
+        for run, swarm in enumerate(self._swarms):
+            swarm.step(command.of(slice(run * robots, (run + 1) * robots)))
+
+    def reconfigure(self, changes: Sequence[tuple[RobotParams, Ints]]) -> None:
+        for config, robots in changes:
+            for rows, pilot in self.pilots:
+                if len(own := robots[(robots >= rows.start) & (robots < rows.stop)]):
+                    pilot.reconfigure(config, own - rows.start)
+
+    def results(self, frames: int) -> list[Result]:
+        return [self._history.result(run, frames) for run in range(len(self._swarms))]
 
 
-def _joined(parts: list[Floats | None]) -> Floats | None:
-    return None if parts[0] is None else np.concatenate([p for p in parts if p is not None])
+def _joined_scans(parts: list[Floats | None]) -> Floats | None:
+    return None if parts[0] is None else joined([part for part in parts if part is not None])

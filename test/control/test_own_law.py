@@ -159,3 +159,13 @@ def test_unusual_files(mark, text, suffix, name):
     search_path = list(sys.path)
     assert sv.load_scenario(controller=f"my laws/v1.2.py{suffix}").controller == name
     assert sys.path == search_path
+
+
+def test_a_change_in_mid_run_keeps_the_law_and_loads_no_file(mark):
+    simulation = sv.Simulation(sv.load_scenario(None, APART, controller=cell(name="Mine")))
+    with pytest.raises(sv.InputError, match=r"controller='circle\.py'"):
+        simulation.set({"controller": "circle.py"})
+    simulation.set({"mine.turn": -0.3}, robots=[1])
+    for _ in range(5):
+        simulation.step()
+    assert (simulation.command.turn.tolist(), mark.exists()) == (pytest.approx([0.2, -0.3]), False)

@@ -1,5 +1,6 @@
 """The manual's examples run, its links lead somewhere, and its reference is current."""
 
+import json
 import os
 import re
 import runpy
@@ -8,6 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
 import swarm_vision
 
@@ -73,3 +75,19 @@ def test_the_reference_opens_with_a_few_keys():
 def test_every_public_name_exists_and_is_in_the_manual(name):
     assert getattr(swarm_vision, name).__name__ == name
     assert f"`{name}" in (ROOT / "docs" / "getting-started.md").read_text()
+
+
+@pytest.mark.filterwarnings("ignore:.*cannot be shown")
+def test_the_notebook_steps_a_run_and_plots_it():
+    """Its cells run in order, as in a kernel, where a class has no source file."""
+    cells = json.loads((ROOT / "examples/step_a_run.ipynb").read_text())["cells"]
+    pyplot.switch_backend("agg")
+    names = {"__name__": "notebook"}
+    for cell in cells:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    figures = [pyplot.figure(number) for number in pyplot.get_fignums()]
+    pyplot.close("all")
+    assert [len(figure.axes[0].lines) for figure in figures] == [2, 5]
+    assert names["robot"].index[-1] == 60
+    assert names["simulation"].speed_terms["law"].tolist() == [0.1] * 2 + [0.2] * 6

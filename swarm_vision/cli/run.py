@@ -104,7 +104,7 @@ def command(
     if as_json:
         print(json.dumps(result.summary, indent=2, default=float))
     else:
-        terminal.print_summary(run_folder.title(chosen), result.summary, result.tracks)
+        terminal.print_summary(chosen.title, result.summary, result.tracks)
         terminal.print_warnings(result.summary["warnings"])
         shown = {"folder": folder, **({"bag": folder / "bag"} if record else {})}
         shown |= {key: files[key] for key in ("polarization", "animation", "report") if files}

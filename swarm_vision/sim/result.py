@@ -1,7 +1,9 @@
 """What a run gives back."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,8 +13,11 @@ from swarm_vision.arrays import Floats, wrap
 from swarm_vision.sim.arena import build_arena
 from swarm_vision.sim.scenario import Scenario
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-@dataclass
+
+@dataclass(repr=False)
 class Result:
     tracks: Tracks
     """True poses: `times` (T,), `position` (T, N, D), `direction` (T, N, D), `heading` (T, N)."""
@@ -27,9 +32,45 @@ class Result:
     turn_terms: dict[str, Floats] | None = None
     """By name, the (T, N) terms of each Create's turn rate; None beyond a million poses."""
 
+    scenario: Scenario | None = None
+    """What the run started from."""
+
     def series(self) -> dict[str, Floats]:
         """Every metric at each of `tracks.times`, by name."""
         return {**order_series(self.tracks), **self.extra}
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """A row for each robot at each time: `time`, `robot`, `x`, `y`, any `z`, and `heading`.
+
+        Each of `turn_terms` adds a column, such as `turn_law`.
+        """
+        import pandas as pd
+
+        tracks = self.tracks
+        time, robot = np.meshgrid(tracks.times, np.arange(tracks.agents), indexing="ij")
+        position = dict(zip("xyz", np.moveaxis(tracks.position, -1, 0), strict=False))
+        terms = {f"turn_{name}": values for name, values in (self.turn_terms or {}).items()}
+        columns = {"time": time, "robot": robot, **position, "heading": tracks.heading, **terms}
+        return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+
+    def __repr__(self) -> str:
+        shown = ("agents", "duration", "polarization", "milling", "contacts")
+        figures = {name: self.summary.get(name) for name in shown}
+        known = ", ".join(f"{name} {v:.4g}" for name, v in figures.items() if v is not None)
+        return f"<Result: {known}>"
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        from swarm_vision.analysis.report.notebook import notebook_html
+        from swarm_vision.analysis.report.scene import Scene
+
+        scene = Scene("Result", self.tracks, self.summary, people=self.people)
+        if self.scenario:
+            scene = replace(scene, title=self.scenario.title)
+        if self.scenario and self.scenario.world != "space":
+            arena = build_arena(self.scenario.arena)
+            scene = replace(scene, segments=arena.segments, circles=arena.circles)
+        return notebook_html(scene)
 
 
 def robots_result(
@@ -49,7 +90,7 @@ def scenario_result(
 ) -> Result:
     """The result of a run in any world, with its scenario's warnings."""
     warnings = [*scenario.warnings, *summary["warnings"]]
-    return Result(tracks, summary | {"warnings": warnings}, extra)
+    return Result(tracks, summary | {"warnings": warnings}, extra, scenario=scenario)
 
 
 def interruption(reached: float, duration: float, unit: str = " s") -> str:

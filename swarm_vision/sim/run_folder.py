@@ -42,13 +42,6 @@ def describe_run(scenario: Scenario, folder: Path, tracks: Tracks | None = None)
     _write_json(folder / "arena.json", described)
 
 
-def title(scenario: Scenario) -> str:
-    laws = dict.fromkeys(config.controller for _, config in scenario.robot_groups())
-    place = "3D" if scenario.world == "space" else scenario.arena.label
-    bodies = "robots" if scenario.world == "robots" else "agents"
-    return f"{' + '.join(laws)} · {scenario.robots} {bodies} · {place} · seed {scenario.seed}"
-
-
 def discard_if_unrun(folder: Path) -> None:
     """Empty a folder that holds a description alone, so that a corrected command can use it."""
     if {path.name for path in folder.iterdir()} <= {*_DESCRIPTION, law_sources.FOLDER}:
@@ -76,7 +69,7 @@ def write_report(scenario: Scenario, result: Result, folder: Path) -> dict[str, 
         summary=result.summary,
         segments=arena.segments if flat else None,
         circles=arena.circles if flat else None,
-        title=title(scenario),
+        title=scenario.title,
         bag=Path(bag) if bag else None,
         extra=result.extra,
         people=result.people,

@@ -203,6 +203,14 @@ class Scenario(RobotParams):
         return [of_release, *others]
 
     @property
+    def title(self) -> str:
+        """The run in a line, to head its report."""
+        laws = dict.fromkeys(config.controller for _, config in self.robot_groups())
+        place = "3D" if self.world == "space" else self.arena.label
+        bodies = "robots" if self.world == "robots" else "agents"
+        return f"{' + '.join(laws)} · {self.robots} {bodies} · {place} · seed {self.seed}"
+
+    @property
     def steps(self) -> int:
         """Control steps in the run."""
         return max(round(self.duration * self.rate), 1)

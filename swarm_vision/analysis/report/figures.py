@@ -24,9 +24,9 @@ _GUIDE = "#999999"
 
 def write_figures(scenes: Sequence[Scene], folder: Path) -> dict[str, Path]:
     """Order over time and the phase plane for all runs together; for a single run, its paths."""
-    figures = {"polarization": _order(scenes), "phase_plane": _phase_plane(scenes)}
+    figures = {"polarization": order_figure(scenes), "phase_plane": _phase_plane(scenes)}
     if len(scenes) == 1:
-        figures["paths"] = _paths(scenes[0])
+        figures["paths"] = paths_figure(scenes[0])
     return _save(figures, folder)
 
 
@@ -67,7 +67,7 @@ def _save(figures: dict[str, Figure], folder: Path) -> dict[str, Path]:
     return {name: folder / f"{name}.png" for name in figures}
 
 
-def _order(scenes: Sequence[Scene]) -> Figure:
+def order_figure(scenes: Sequence[Scene]) -> Figure:
     figure, axes = _blank(6.4, 3.2)
     single = len(scenes) == 1
     curves = [("polarization", scene, scene.title) for scene in scenes]
@@ -114,7 +114,7 @@ def _phase_plane(scenes: Sequence[Scene]) -> Figure:
     return figure
 
 
-def _paths(scene: Scene) -> Figure:
+def paths_figure(scene: Scene) -> Figure:
     figure, axes = _blank(5.2, 4.4)
     tracks = scene.tracks
     frames = scene.frames(max(20, _PATH_POINTS // tracks.agents))

@@ -4,11 +4,12 @@ The robot node, a lockstep simulation and `replay` run this same code. They diff
 that gives `now`, in seconds: the machine's, the simulator's, or the recorder's.
 """
 
-from math import inf, isfinite
+from math import inf, isclose, isfinite
 from typing import Any
 
 import numpy as np
 
+from swarm_vision.arrays import Floats
 from swarm_vision.control.base import Command
 from swarm_vision.control.pilot import Pilot
 from swarm_vision.onboard.base_watch import BaseWatch
@@ -60,6 +61,16 @@ class Onboard:
         self._own_motion = Odometry(np.zeros(1), np.zeros(1))  # at the last frame that steers
         self._guard: Blobs | None = None
         self._interrupted = self._reset_due = False  # since the pilot last saw a frame
+
+    @property
+    def speed_terms(self) -> dict[str, float]:
+        """By name, the terms in m/s that add up to the speed of `command`."""
+        return _terms_as_sent(self.pilot.terms.speed_by_name(), self.command[0])
+
+    @property
+    def turn_terms(self) -> dict[str, float]:
+        """By name, the terms in rad/s that add up to the turn rate of `command`."""
+        return _terms_as_sent(self.pilot.terms.turn_by_name(), self.command[1])
 
     def take_frame(self, slot: int, message: Any, now: float) -> Observation | None:
         """Take a scan, cloud or image. Return what it shows, unless it is old or unreadable."""
@@ -197,3 +208,13 @@ class Onboard:
             self.error, self._reset_due = error, True
             self.interlock.failure(f"controller failed: {type(error).__name__}: {error}", now)
             self.check(now)
+
+
+def _terms_as_sent(decided: dict[str, Floats], sent: float) -> dict[str, float]:
+    """The pilot's terms, with whatever a fault or disarming changed counted as `safety`."""
+    terms = {
+        name: float(value[0]) if isfinite(value[0]) else 0.0 for name, value in decided.items()
+    }
+    if not isclose(total := sum(terms.values()), sent, abs_tol=1e-12):
+        terms["safety"] += sent - total
+    return terms

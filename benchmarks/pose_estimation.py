@@ -22,6 +22,7 @@ import numpy as np
 
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.estimation.bags import find_sources, read_sightings
+from swarm_vision.analysis.estimation.geometry import from_stream
 from swarm_vision.analysis.estimation.live import LiveEstimator, compile_estimator
 from swarm_vision.analysis.estimation.messages import Thinning, in_cloud
 from swarm_vision.analysis.estimation.steps import RobotLog
@@ -87,7 +88,7 @@ def live_error(path: Path, truth: Tracks, starts: dict[str, list[float]]) -> Fig
             name, stamp = channel.topic.split("/")[1], header_seconds(channel, data)
             if channel.topic.endswith("neighbours"):
                 if thinning[name].wants(stamp):
-                    estimator.add_sightings(name, stamp, in_cloud(bag.decode(channel, data)))
+                    estimator.add_view(name, in_cloud(bag.decode(channel, data), stamp))
                 continue
             if stamp > asked + 0.099:
                 estimator.update()
@@ -159,19 +160,28 @@ def growth(folder: Path, quick: bool) -> Figures:
         sources = find_sources({bag: ""}, [stream.name for stream in streams])
         seen = read_sightings(sources, streams, None, 0.0, Provenance())
 
-    def played(rows: np.ndarray, plays: int) -> np.ndarray:
-        rows = rows[(rows[:, 0] > 0) & (rows[:, 0] < seconds)]
-        back = np.column_stack([2 * seconds - rows[:, 0], rows[:, 1:]])[::-1]
-        later = 2 * seconds * np.eye(rows.shape[1])[0]
-        return np.vstack([(back if k % 2 else rows) + k // 2 * later for k in range(plays)])
+    def played(times: np.ndarray, plays: int) -> tuple[np.ndarray, np.ndarray]:
+        """The new stamps, and which of `times` each is a copy of."""
+        rows = np.flatnonzero((times > 0) & (times < seconds))
+        stamps, copied = [], []
+        for play in range(plays):
+            copied.append(rows[::-1] if play % 2 else rows)
+            own = seconds - times[copied[-1]] if play % 2 else times[rows]
+            stamps.append(play * seconds + own)
+        return np.concatenate(stamps), np.concatenate(copied)
 
     compile_estimator()
     figures = {}
     for plays in (1, 10):
         logs = []
         for stream in streams:
-            rows = played(np.column_stack([stream.times, stream.poses[:, [0, 1, 3]]]), plays)
-            logs.append(RobotLog(rows[:, 0], rows[:, 1:], played(seen[stream.name], plays)))
+            views = seen[stream.name]
+            stamps, copied = played(np.array([view.stamp for view in views]), plays)
+            views = [
+                views[i]._replace(stamp=t) for t, i in zip(stamps.tolist(), copied, strict=True)
+            ]
+            times, rows = played(stream.times, plays)
+            logs.append(RobotLog(times, from_stream(stream.poses)[rows], views))
         began = time.process_time()
         if not estimate(logs).placed.all():
             raise RuntimeError("a robot was lost")

@@ -78,8 +78,8 @@ def in_one_frame(
         seen = read_sightings(sources, streams, options.laser, radius, provenance)
         if sources and (loose or any(map(len, seen.values()))):
             provenance.used["sightings"] = some(source.topic for source in sources.values())
-            for name, rows in seen.items():
-                rows[:, 0] += shifts.get(name, 0.0)
+            for name, views in seen.items():
+                views[:] = [view.shifted(shifts.get(name, 0.0)) for view in views]
             placed, more = estimated_streams(shifted, seen, shared, options, provenance)
             total = {name: shifts.get(name, 0.0) + more.get(name, 0.0) for name in names}
             return Framed(placed or shifted, total, bool(placed))

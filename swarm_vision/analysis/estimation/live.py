@@ -1,80 +1,141 @@
-"""The poses of a running swarm, from the messages that have come so far."""
+"""The poses of a running swarm, from the messages that have come so far: the filter alone."""
 
 from __future__ import annotations
 
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from math import floor, inf, isfinite, remainder
 
 import numpy as np
 
 from swarm_vision.analysis.estimation import trust
-from swarm_vision.analysis.estimation.belief import DISTANCE_SCALE, TURN_SCALE, YAW
-from swarm_vision.analysis.estimation.following import Follower
-from swarm_vision.analysis.estimation.messages import stamped
+from swarm_vision.analysis.estimation.geometry import POSE_SIZE, YAW, positions
 from swarm_vision.analysis.estimation.resets import LiveOdometry
 from swarm_vision.analysis.estimation.slips import MOST_MISSED, SlipCheck
-from swarm_vision.analysis.estimation.steps import STEP, RobotLog, Step, points, to_steps
+from swarm_vision.analysis.estimation.steps import STEP, RobotLog, Step, View, step_times, to_steps
+from swarm_vision.analysis.estimation.swarm_filter import SwarmFilter, is_given
 from swarm_vision.arrays import TAU, Bools, Floats
 from swarm_vision.perception.pose import Pose
 
-_WAIT = 1.0  # seconds of odometry after a step, by when its sightings are taken to have come
-_LATEST = 3.0  # seconds by which a robot may trail the others before they go on without it
-_CLOCK_JUMP = 30.0  # seconds
-_SKEW = 0.3  # seconds: less could be delay on the network
-_SKEW_SAMPLES = 15
-_KEPT = 20_000  # messages of one robot that can wait
+# Chosen, for robots on Wi-Fi. In seconds:
+_WAIT = 1.0  # of odometry after a step, by when its views are taken to have come
+_MOST_BEHIND = 3.0  # that a robot may trail the others, before they go on without it
+_CLOCK_JUMP = 30.0  # between a robot's stamps, from which its clock must have been set
+_LONGEST_BACKLOG = 300.0  # of steps that are made up for; beyond it the estimator skips to now
+_LEAST_SKEW = 0.3  # between clocks; less could be delay on the network
+# And as counts:
+_SKEW_SAMPLES = 15  # of which the median is a clock's skew
+_MOST_WAITING = 20_000  # messages of one robot
+_ERROR_SAMPLES = 64  # for the expected error of polarization
+
+_UNKNOWN = (np.nan,) * POSE_SIZE
 
 
-@dataclass
 class _Inbox:
-    """One robot's messages that no step has used yet."""
+    """One robot's messages that no step has used yet, and its clock."""
 
-    start: Sequence[float] | None
-    joiner: LiveOdometry = field(default_factory=LiveOdometry)
-    odometry: deque[Pose] = field(default_factory=lambda: deque(maxlen=_KEPT))
-    seen: deque[tuple[float, Floats]] = field(default_factory=lambda: deque(maxlen=_KEPT))
-    base: Floats | None = None
-    """Its odometry at the last step."""
-    offset: float = 0.0
-    """Seconds from its stamps to the swarm's time."""
-    leads: deque[float] = field(default_factory=lambda: deque(maxlen=_SKEW_SAMPLES))
-    fresh: bool = False
+    def __init__(self, start: Sequence[float] | None) -> None:
+        self.start = start
+        self.odometry: deque[Pose] = deque(maxlen=_MOST_WAITING)
+        self.views: deque[View] = deque(maxlen=_MOST_WAITING)
+        self.at_last_step: Pose | None = None
+        """Its odometry at the last step. The stamp is not used."""
+        self.offset = 0.0
+        """Seconds from its stamps to the swarm's time."""
+        self.skews: deque[float] = deque(maxlen=_SKEW_SAMPLES)
+        """By how much its stamps were ahead of the swarm's time, at the last updates."""
+        self.has_news = False
+        self._joiner = LiveOdometry()
 
     @property
     def newest(self) -> float:
+        """The swarm's time at its last odometry."""
         return self.odometry[-1].stamp + self.offset if self.odometry else -inf
 
-    def log(self, time: float) -> RobotLog:
-        """What is needed for the step at `time`, which uses it up."""
-        if self.base is None or self.newest <= time - STEP:  # a log that has ended makes it absent
-            return RobotLog(time - np.array([3.0, 2.0]), np.zeros((2, 3)), stamped([], []))
-        while self.odometry[0].stamp + self.offset <= time - STEP:
+    def add_odometry(self, pose: Pose) -> None:
+        """Take a pose, unless it is not finite or is slightly out of order."""
+        elapsed = pose.stamp - self.odometry[-1].stamp if self.odometry else STEP
+        if not isfinite(pose.x + pose.y + pose.yaw) or -STEP < elapsed <= 0:
+            return
+        if not 0 < elapsed < _CLOCK_JUMP:
+            self.odometry.clear()
+            self.views.clear()
+            self.skews.clear()
+        self.odometry.append(self._joiner.joined(pose))
+        self.at_last_step = self.at_last_step or self.odometry[-1]
+        self.has_news = True
+
+    def align_clock(self, now: float) -> None:
+        """Take its newest odometry to be from about the swarm's time `now`, and set `offset`."""
+        self.skews.append(self.odometry[-1].stamp - now)
+        skew = float(np.median(self.skews))
+        offset_is_wrong = abs(skew + self.offset) > _LEAST_SKEW
+        if (
+            offset_is_wrong or abs(skew) < _LEAST_SKEW / 2
+        ):  # in between it stays, and cannot flicker
+            self.offset = -skew if abs(skew) > _LEAST_SKEW else 0.0
+        self.has_news = False
+
+    def pop_log(self, time: float) -> RobotLog:
+        """Its log for the step at `time`, in the swarm's time. What that step uses is removed."""
+        last_step = time - STEP
+        if self.at_last_step is None or self.newest <= last_step:  # absent: a log that has ended
+            return RobotLog(last_step - STEP * np.array([2.0, 1.0]), np.zeros((2, POSE_SIZE)), [])
+        while self.odometry[0].stamp + self.offset <= last_step:
             self.odometry.popleft()
-        rows = np.array([(time - STEP - self.offset, *self.base), *(p[:4] for p in self.odometry)])
-        rows[:, 3] = np.unwrap(rows[:, 3])
-        self.base = np.array([np.interp(time - self.offset, rows[:, 0], c) for c in rows.T[1:]])
-        due = []
-        while self.seen and self.seen[0][0] + self.offset < time + STEP / 2:
-            due.append(self.seen.popleft())
-        seen = stamped([stamp for stamp, _ in due], [found for _, found in due])
-        return RobotLog(rows[:, 0], rows[:, 1:], seen).shifted(self.offset)
+        views = []
+        while self.views and self.views[0].stamp + self.offset < time + STEP / 2:
+            views.append(self.views.popleft().shifted(self.offset))
+        times = np.array([last_step, *(pose.stamp + self.offset for pose in self.odometry)])
+        poses = np.array([(p.x, p.y, p.yaw) for p in (self.at_last_step, *self.odometry)])
+        log, now = RobotLog(times, poses, views), np.array(time)
+        position = complex(log.position_at(now))
+        self.at_last_step = Pose(time, position.real, position.imag, float(log.yaw_at(now)))
+        return log
+
+
+class _Estimate:
+    """The filter of a fixed set of robots, and which of them it has placed."""
+
+    def __init__(self, starts: Floats) -> None:
+        self.filter = SwarmFilter(starts)
+        self.placed: Bools = np.zeros(len(starts), bool)
+        self._slips = SlipCheck(len(starts))
+        nothing = np.zeros((trust.SWARM_WINDOW, len(starts)))
+        self._evidence = trust.Evidence(nothing, nothing, nothing)  # of the last steps
+
+    def take(self, step: Step) -> None:
+        """Go on to the next step, whose sightings all have the step number 0."""
+        targets, confirmed = self.filter.take(step)
+        self._slips.update(step, targets, self.filter.state.poses, self.filter.group)
+        latest = trust.count_evidence(step.sightings, targets, confirmed, step.present[None])
+        pairs = zip(self._evidence, latest, strict=True)
+        self._evidence = trust.Evidence._make(np.vstack([old[1:], new]) for old, new in pairs)
+        doubted = trust.contradicted(
+            self._summed(trust.ROBOT_WINDOW), self._summed(trust.SWARM_WINDOW)
+        )
+        doubted |= self._slips.missed > MOST_MISSED
+        self.placed = trust.placed(self.yaw_variances(), ~doubted, step.present)
+
+    def yaw_variances(self) -> Floats:
+        """(N, N) as `trust.relative_variances`, with the turns that may have been slips."""
+        covariance = self.filter.yaw_covariance() + np.diag(self._slips.doubtful_turn() ** 2)
+        return trust.relative_variances(covariance, self.filter.group)
+
+    def _summed(self, window: int) -> trust.Evidence:
+        return trust.Evidence._make(counts[-window:].sum(axis=0) for counts in self._evidence)
 
 
 class LiveEstimator:
-    """Give it each robot's odometry and sightings as they come, and call `update` often.
+    """Give it each robot's odometry and views as they come, and call `update` often.
 
     Stamps are each robot's own. A clock that differs is told from the stamps that come together.
     """
 
     def __init__(self) -> None:
         self._inboxes: dict[str, _Inbox] = {}
-        self._follower: Follower | None = None
-        self._time: float | None = None  # of the last step
-        self._evidence: deque[Floats] = deque(maxlen=trust.SWARM_STEPS)
-        self._slips = SlipCheck(0)
-        self._placed: Bools = np.zeros(0, bool)
+        self._estimate: _Estimate | None = None
+        self._time = -inf  # of the last step
         self._random = np.random.default_rng(0)
 
     def enrol(self, name: str, start: Sequence[float] | None = None) -> None:
@@ -84,112 +145,94 @@ class LiveEstimator:
 
     def add_odometry(self, name: str, pose: Pose) -> None:
         """Take a robot's odometry, from any origin."""
-        inbox = self._inboxes[name]
-        elapsed = pose.stamp - inbox.odometry[-1].stamp if inbox.odometry else STEP
-        if not isfinite(pose.x + pose.y + pose.yaw) or -STEP < elapsed <= 0:
-            return
-        pose = inbox.joiner.joined(pose)
-        if not 0 < elapsed < _CLOCK_JUMP:
-            inbox.odometry.clear()
-            inbox.seen.clear()
-            inbox.leads.clear()
-        if inbox.base is None:
-            inbox.base = np.array(pose[1:4])
-        inbox.odometry.append(pose)
-        inbox.fresh = True
+        self._inboxes[name].add_odometry(pose)
 
-    def add_sightings(self, name: str, stamp: float, found: Floats) -> None:
-        """Take the (M, 2) ranges and bearings in one message."""
+    def add_view(self, name: str, view: View) -> None:
+        """Take what a robot saw. It is dropped if the robot is not enrolled."""
         if name in self._inboxes:
-            self._inboxes[name].seen.append((stamp, found))
+            self._inboxes[name].views.append(view)
 
     def update(self) -> None:
         """Take every step that the messages now cover."""
-        fresh = [inbox for inbox in self._inboxes.values() if inbox.fresh]
-        if not fresh:
+        heard = [inbox for inbox in self._inboxes.values() if inbox.has_news]
+        if not heard:
             return
-        newest = self._align_clocks(fresh)
-        if self._time is None or not -STEP < newest - self._time < 10 * _CLOCK_JUMP:
-            first = min(inbox.odometry[0].stamp + inbox.offset for inbox in fresh)
-            self._time = STEP * floor(max(first, newest - _CLOCK_JUMP) / STEP)
-        times = [inbox.newest for inbox in self._inboxes.values()]
-        covered = min(time for time in times if time > newest - _LATEST)
-        follower = self._for_all_robots()
+        now = self._align_clocks(heard)
+        if not -STEP < now - self._time < _LONGEST_BACKLOG:
+            first = min(inbox.odometry[0].stamp + inbox.offset for inbox in heard)
+            self._time = STEP * floor(max(first, now - _CLOCK_JUMP) / STEP)
+        newest = [inbox.newest for inbox in self._inboxes.values()]
+        covered = min(time for time in newest if time > now - _MOST_BEHIND)
+        if self._estimate is None or len(self._estimate.placed) < len(self._inboxes):
+            self._estimate = _Estimate(self._starts())
         while self._time + STEP + _WAIT <= covered:
             self._time += STEP
-            self._take_step(follower, self._time)
+            self._estimate.take(self._pop_step(self._time))
 
     def poses(self) -> dict[str, tuple[float, float, float]]:
-        """x, y and yaw of each robot that is placed, at its newest odometry."""
-        poses = {}
-        for i, (name, inbox) in enumerate(list(self._inboxes.items())[: len(self._placed)]):
-            if self._follower and self._placed[i] and inbox.base is not None and inbox.odometry:
-                mean, now = self._follower.mean[i], np.array(inbox.odometry[-1][1:4])
-                turned = remainder(now[2] - inbox.base[2], TAU)
-                moved = (points(now) - points(inbox.base)) * mean[DISTANCE_SCALE]
-                place = points(mean) + moved * np.exp(1j * (mean[YAW] - inbox.base[2]))
-                poses[name] = place.real, place.imag, mean[YAW] + mean[TURN_SCALE] * turned
+        """x, y and yaw of each robot that is placed: at the last step, plus its odometry since."""
+        if self._estimate is None:
+            return {}
+        state, placed, poses = self._estimate.filter.state, self._estimate.placed, {}
+        position, yaw, odometry = positions(state.poses), state.poses[:, YAW], state.odometry
+        for i, (name, inbox) in enumerate(list(self._inboxes.items())[: len(placed)]):
+            if placed[i] and (then := inbox.at_last_step) and inbox.odometry:
+                now = inbox.odometry[-1]
+                moved = complex(now.x - then.x, now.y - then.y) * odometry.distance_scale[i]
+                turned = remainder(now.yaw - then.yaw, TAU) * odometry.turn_scale[i]
+                point = position[i] + moved * np.exp(1j * (yaw[i] - then.yaw))
+                poses[name] = point.real, point.imag, yaw[i] + turned
         return poses
 
     def polarization_error(self) -> float:
         """The expected absolute error of the polarization of the placed robots."""
-        if not (self._follower and self._placed.any()):
+        if self._estimate is None or not self._estimate.placed.any():
             return np.nan
-        kept = np.flatnonzero(self._placed)
-        variances = self._yaw_variances(self._follower)[np.ix_(kept, kept)]
+        placed = np.flatnonzero(self._estimate.placed)
+        variances = self._estimate.yaw_variances()[np.ix_(placed, placed)]
         covariance = (variances[0] + variances[:, :1] - variances) / 2  # relative to the first
-        draws = self._random.multivariate_normal(np.zeros(len(kept)), covariance, 64, "ignore").T
-        yaw = self._follower.mean[kept, YAW]
-        return float(trust.polarization_error(yaw, draws, self._placed[kept]))
+        zero = np.zeros(len(placed))
+        samples = self._random.multivariate_normal(zero, covariance, _ERROR_SAMPLES, "ignore").T
+        yaw = self._estimate.filter.state.poses[placed, YAW]
+        return float(trust.polarization_error(yaw, samples, np.ones(len(placed), bool)))
 
-    def _align_clocks(self, fresh: list[_Inbox]) -> float:
-        """Set the offsets of robots that have just been heard, and return the swarm's time."""
-        settled = [inbox for inbox in fresh if inbox.leads]
-        others = [inbox for inbox in self._inboxes.values() if inbox.leads]
-        times = sorted(inbox.newest for inbox in settled or fresh)
-        now = times[len(times) // 2] if settled or not others else max(i.newest for i in others)
-        for inbox in fresh:
-            inbox.leads.append(inbox.odometry[-1].stamp - now)
-            lead = float(np.median(inbox.leads))
-            if abs(lead + inbox.offset) > _SKEW or abs(lead) < _SKEW / 2:
-                inbox.offset = -lead if abs(lead) > _SKEW else 0.0
-            inbox.fresh = False
-        return max(now, *(min(inbox.newest, now + _LATEST) for inbox in fresh))
+    def _align_clocks(self, heard: list[_Inbox]) -> float:
+        """Set the offsets of the robots that have just been `heard`, and return the swarm's time.
 
-    def _for_all_robots(self) -> Follower:
-        """The follower; a new one, which starts from the old one's poses, if robots have joined."""
-        if self._follower is None or len(self._placed) < len(self._inboxes):
-            starts = np.array([i.start or (np.nan,) * 3 for i in self._inboxes.values()], float)
-            if self._follower:
-                old = len(self._placed)
-                given = np.isfinite(starts[:, 0])
-                known = given[:old] if given.any() and not self._placed.any() else self._placed
-                starts[:old] = np.where(known[:, None], self._follower.mean[:, :3], np.nan)
-            self._follower, self._placed = Follower(starts), np.zeros(len(starts), bool)
-            self._evidence.clear()
-            self._slips = SlipCheck(len(starts))
-        return self._follower
+        That is the median of their newest stamps, of those with known clocks if there are any.
+        """
+        known = [inbox for inbox in self._inboxes.values() if inbox.skews]
+        known_and_heard = [inbox for inbox in heard if inbox.skews]
+        if known and not known_and_heard:
+            now = max(inbox.newest for inbox in known)
+        else:
+            times = sorted(inbox.newest for inbox in known_and_heard or heard)
+            now = times[len(times) // 2]
+        for inbox in heard:
+            inbox.align_clock(now)
+        return max(now, *(min(inbox.newest, now + _MOST_BEHIND) for inbox in heard))
 
-    def _take_step(self, follower: Follower, time: float) -> None:
-        logs = [inbox.log(time) for inbox in self._inboxes.values()]
-        steps = to_steps(logs, np.array([time - STEP, time]))
-        sightings, present = steps.sightings[steps.sightings["step"] == 1], steps.present[1]
-        sightings["step"] = 0
-        step = Step(steps.motion[1], steps.variance[1], present, sightings)
-        targets, lasting = follower.update(step)
-        self._slips.update(step, targets, follower.mean, follower.group)
-        self._evidence.append(trust.tally(sightings, targets, lasting, present[None])[0])
-        evidence = np.array(self._evidence)
-        doubted = trust.contradicted(evidence[-trust.OWN_STEPS :].sum(axis=0), evidence.sum(axis=0))
-        doubted |= self._slips.missed > MOST_MISSED
-        self._placed = trust.placed(self._yaw_variances(follower), ~doubted, present)
+    def _starts(self) -> Floats:
+        """(N, 3) poses for a new filter. When robots join, the others keep their old poses."""
+        starts = np.array([inbox.start or _UNKNOWN for inbox in self._inboxes.values()], float)
+        if old := self._estimate:
+            robots, given = len(old.placed), is_given(starts)
+            known = given[:robots] if given.any() and not old.placed.any() else old.placed
+            starts[:robots] = np.where(known[:, None], old.filter.state.poses, np.nan)
+        return starts
 
-    def _yaw_variances(self, follower: Follower) -> Floats:
-        slip = self._slips.doubtful_turn() ** 2
-        return follower.yaw_variances() + (slip[:, None] + slip) * (1 - np.eye(len(slip)))
+    def _pop_step(self, time: float) -> Step:
+        """The step that ends at `time`, from the inboxes."""
+        logs = [inbox.pop_log(time) for inbox in self._inboxes.values()]
+        _, step = to_steps(logs, np.array([time - STEP, time])).forward
+        return step._replace(
+            sightings=step.sightings._replace(step=np.zeros_like(step.sightings.step))
+        )
 
 
 def compile_estimator() -> None:
     """Compile the estimator's loops now, which takes some seconds the first time on a machine."""
-    log = RobotLog(np.array([0.0, STEP]), np.zeros((2, 3)), np.array([[STEP, 1.0, 0.0]]))
-    Follower(np.zeros((2, 3))).follow(to_steps([log, log], log.times))
+    view = View(STEP, range=np.ones(1), bearing=np.zeros(1))
+    logs = [RobotLog(np.array([0.0, STEP]), np.zeros((2, POSE_SIZE)), [view])] * 2
+    starts = np.array([[0.0, 0.0, 0.0], [1.0, 0.0, 0.0]])  # so that the sighting is ambiguous
+    SwarmFilter(starts).run(to_steps(logs, step_times(logs)))

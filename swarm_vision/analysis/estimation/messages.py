@@ -1,14 +1,15 @@
-"""Sightings from the messages that hold them: `neighbours` clouds, or laser scans."""
+"""Views from the messages that hold them: `neighbours` clouds, or laser scans."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from math import atan2, floor, inf
-from typing import Any
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
-from swarm_vision.analysis.estimation.steps import STEP
+from swarm_vision.analysis.estimation.steps import STEP, View
 from swarm_vision.arrays import Floats
 from swarm_vision.errors import InputError
 from swarm_vision.params import validate
@@ -16,32 +17,64 @@ from swarm_vision.perception.frame_tree import FrameTree
 from swarm_vision.perception.laser.params import LaserParams
 from swarm_vision.perception.laser.scan import ScanGeometry
 
+if TYPE_CHECKING:
+    from swarm_vision.perception.laser.segmenter import LaserSegmenter
+
 _FIELD_TYPES = {7: "f4", 8: "f8"}  # PointField.FLOAT32 and FLOAT64
-_NEAREST, _FARTHEST = 0.05, 30.0  # metres
-_MOST = 30  # sightings in one message
+
+# Chosen.
+_NEAREST, _FARTHEST = 0.05, 30.0  # metres: no robot is seen outside these
+_MOST_SIGHTINGS = 30  # in one view, the nearest first
 _EARLY = 0.05  # seconds before a step from which a message serves for it
+
+
+# The fields that are read from ROS messages, be they rclpy's or those of a bag.
+class _Header(Protocol):
+    frame_id: str
+
+
+class _PointField(Protocol):
+    name: str
+    offset: int
+    datatype: int
+
+
+class PointCloud2(Protocol):
+    width: int
+    height: int
+    fields: Sequence[_PointField]
+    is_bigendian: bool
+    point_step: int
+    data: NDArray[np.uint8]
+
+
+class LaserScan(Protocol):
+    header: _Header
+    angle_min: float
+    angle_increment: float
+    range_min: float
+    range_max: float
+    ranges: Sequence[float]
+    intensities: Sequence[float]
 
 
 class Thinning:
     """Lets one message a step through, so that the others need not be decoded."""
 
     def __init__(self) -> None:
-        self._last = -inf
+        self._last_step = -inf
 
     def wants(self, stamp: float) -> bool:
         """Whether the message with this stamp is the first of its step."""
-        last, self._last = self._last, floor((stamp + _EARLY) / STEP)
-        return self._last != last
+        before, self._last_step = self._last_step, floor((stamp + _EARLY) / STEP)
+        return self._last_step != before
 
 
-def in_cloud(cloud: Any) -> Floats:
-    """(M, 2) range and bearing of the points of a PointCloud2 in the frame of the robot's base.
-
-    Those that are marked as furniture are left out.
-    """
+def in_cloud(cloud: PointCloud2, stamp: float) -> View:
+    """The points of a cloud in the frame of the robot's base, but for those marked as furniture."""
     count = cloud.width * cloud.height
     if not count:
-        return np.zeros((0, 2))
+        return View(stamp, np.zeros(0), np.zeros(0))
     fields = {field.name: field for field in cloud.fields if field.datatype in _FIELD_TYPES}
     order = ">" if cloud.is_bigendian else "<"
 
@@ -54,7 +87,7 @@ def in_cloud(cloud: Any) -> Floats:
         moving = column("furniture") == 0 if "furniture" in fields else slice(None)
     except (KeyError, TypeError, ValueError):
         raise InputError("its points have no x and y") from None
-    return _usable(np.hypot(x, y)[moving], np.arctan2(y, x)[moving])
+    return _plausible(stamp, np.hypot(x, y)[moving], np.arctan2(y, x)[moving])
 
 
 class ScanReader:
@@ -65,41 +98,38 @@ class ScanReader:
 
     def __init__(self, params: LaserParams, radius: float, tree: FrameTree | None = None) -> None:
         self._params, self._radius, self._tree = params, radius, tree
-        self._segmenter: Any = None
+        self._segmenter: LaserSegmenter | None = None
 
-    def __call__(self, scan: Any) -> Floats:
-        """(M, 2) range and bearing of the robots in a LaserScan."""
-        from swarm_vision.perception.laser.segmenter import LaserSegmenter
+    def __call__(self, scan: LaserScan, stamp: float) -> View:
+        """The robots in a scan."""
+        from swarm_vision.perception.laser.segmenter import LaserSegmenter  # it loads Numba
 
         ranges = np.array(scan.ranges, np.float32)
         geometry = ScanGeometry(
             scan.angle_min, scan.angle_increment, len(ranges), scan.range_min, scan.range_max
         )
         if self._segmenter is None or self._segmenter.geometry != geometry:
-            self._segmenter = LaserSegmenter(
-                self._mounted(scan.header.frame_id), geometry, self._radius
-            )
+            mounted = self._mounted(scan.header.frame_id)
+            self._segmenter = LaserSegmenter(mounted, geometry, self._radius)
         levels = np.array(scan.intensities, np.float32)
         blobs = self._segmenter(ranges[None], levels[None] if len(levels) == len(ranges) else None)
-        return _usable(blobs.range, blobs.completed()[0])
+        bearings, _ = blobs.completed()
+        return _plausible(stamp, blobs.range, bearings)
 
     def _mounted(self, frame: str) -> LaserParams:
-        pose = self._tree.pose(frame) if self._tree else None
-        if pose is None:
+        """The laser's parameters, with its mount from the tree if that has its `frame`."""
+        transform = self._tree.pose(frame) if self._tree else None
+        if transform is None:
             return self._params
-        x, y, yaw = pose[0, 3], pose[1, 3], atan2(pose[1, 0], pose[0, 0])
-        mount = {"x": x, "y": y, "yaw": yaw, "upside_down": bool(pose[2, 2] < 0)}
+        x_axis, _, (_, _, upright), (x, y, _) = transform[:3].T  # the columns of a 4 × 4 matrix
+        yaw = atan2(x_axis[1], x_axis[0])
+        mount = {"x": x, "y": y, "yaw": yaw, "upside_down": bool(upright < 0)}
         return validate(LaserParams, self._params.model_dump() | mount)
 
 
-def stamped(stamps: Sequence[float], found: Sequence[Floats]) -> Floats:
-    """The sightings of several messages, as `RobotLog.seen`."""
-    times = np.repeat(stamps, [len(rows) for rows in found]) if len(found) else np.zeros(0)
-    seen = np.column_stack([times, np.concatenate([np.zeros((0, 2)), *found])])
-    return seen[np.argsort(times, kind="stable")]
-
-
-def _usable(ranges: Floats, bearings: Floats) -> Floats:
-    rows = np.column_stack([ranges, bearings])
-    rows = rows[(ranges > _NEAREST) & (ranges < _FARTHEST) & np.isfinite(bearings)]
-    return rows if len(rows) <= _MOST else rows[np.argsort(rows[:, 0])[:_MOST]]
+def _plausible(stamp: float, ranges: Floats, bearings: Floats) -> View:
+    """A view of the sightings that can be of a robot."""
+    rows = np.flatnonzero((ranges > _NEAREST) & (ranges < _FARTHEST) & np.isfinite(bearings))
+    if len(rows) > _MOST_SIGHTINGS:
+        rows = rows[np.argsort(ranges[rows])[:_MOST_SIGHTINGS]]
+    return View(stamp, ranges[rows].astype(float), bearings[rows].astype(float))

@@ -14,38 +14,47 @@ from dataclasses import replace
 
 import numpy as np
 
+from swarm_vision.analysis.estimation.geometry import (
+    YAW,
+    as_poses,
+    from_stream,
+    positions,
+    to_stream,
+)
 from swarm_vision.analysis.io.streams import Stream, some
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.arrays import Bools, Floats, Ints, wrap
 from swarm_vision.perception.pose import Pose
 
-# All of these are set by judgement. Pairs are for distance (metres) and for turn (radians).
+# Chosen. Pairs are for distance (metres) and for turn (radians).
 _SPEED_MARGIN = 2.0  # a step may be this many times as fast as those beside it
 _SUDDEN_SPEED = np.array([1.0, 8.0])  # and faster by this, a second: beyond a Create's wheels
 _STAMP_JITTER = 0.1  # seconds that a step may have lasted beyond what its stamps say
 _LONGEST_STALL = 2.0  # seconds for which a driver may repeat its last pose, and then catch up
 _AT_ZERO = np.array([0.02, 0.05])  # the first pose after a restart is this near to zero
-_LEAST_RESET = np.array([0.05, 0.1])  # a smaller step onto zero may be noise
+_LEAST_DISTANCE, _LEAST_TURN = 0.05, 0.1  # a smaller step onto zero may be noise
 _RARE_COUNT, _RARE_SHARE = 3, 0.02  # jumps that are more frequent than both are a way of moving
 _SLOWEST_INTERVAL = 1.0  # seconds between poses; more is a silence, of which a speed says nothing
+_LEAST_INTERVAL = 1e-3  # seconds; it keeps a speed finite
 _RECENT = 400  # poses that hold a stall and the steps before it, at up to 100 Hz
 
 
 def find_resets(times: Floats, poses: Floats) -> Ints:
     """The indices of the (T, 3) poses, of x, y and yaw, that are the first after a reset."""
+    # Only the steps that change the pose are judged. Arrays of them have a distance and a turn.
     changed = np.flatnonzero(np.diff(poses, axis=0).any(axis=1)) + 1
     step = _size(poses[changed] - poses[changed - 1])
     interval = np.abs(times[changed] - times[changed - 1])
     held = np.abs(np.diff(times[np.append(0, changed)]))
     duration = np.where(held <= _LONGEST_STALL, held, interval)[:, None]
-    speed = _SPEED_MARGIN * _beside(step / np.maximum(duration, 1e-3))
+    speed = _SPEED_MARGIN * _beside(step / np.maximum(duration, _LEAST_INTERVAL))
 
     reach = speed * (duration + _STAMP_JITTER) + _SUDDEN_SPEED * (interval[:, None] + _STAMP_JITTER)
     jumps = (step > reach).any(axis=1)
     if jumps.sum() > max(_RARE_COUNT, _RARE_SHARE * len(jumps)):
         jumps[:] = False
     # A restart brings a silence, in which a robot could get anywhere; but not onto zero by chance.
-    usual_step = _SPEED_MARGIN * _beside(step) + _LEAST_RESET
+    usual_step = _SPEED_MARGIN * _beside(step) + np.array([_LEAST_DISTANCE, _LEAST_TURN])
     restarts = _is_zero(poses[changed]) & (step > usual_step).any(axis=1)
     return np.asarray(changed[jumps | restarts])
 
@@ -75,11 +84,11 @@ def without_resets(
             options.estimate or stream.name in options.starts
         )
         if options.repair and own_frame and not stream.captured and not options.period:
-            oriented = stream.take(np.isfinite(stream.poses[:, 3]))
-            times, path = oriented.times, np.delete(oriented.poses, 2, axis=1)
+            oriented = with_yaw(stream)
+            times, path = oriented.times, from_stream(oriented.poses)
             if len(times) > 1 and len(resets := find_resets(times, path)):
-                path = np.insert(joined_path(times, path, resets), 2, oriented.poses[:, 2], axis=1)
-                stream = replace(oriented, poses=path)
+                rows = to_stream(joined_path(times, path, resets), like=oriented.poses)
+                stream = replace(oriented, poses=rows)
                 found += [f"{stream.name} at {times[k] - times[0]:.1f} s" for k in resets]
         mended.append(stream)
     if found:
@@ -89,6 +98,11 @@ def without_resets(
             "jump, give --no-repair"
         )
     return mended
+
+
+def with_yaw(stream: Stream) -> Stream:
+    """Only those of its poses that have a yaw, as odometry must."""
+    return stream.take(np.isfinite(from_stream(stream.poses)[:, YAW]))
 
 
 class LiveOdometry:
@@ -120,6 +134,7 @@ class LiveOdometry:
         return bool(self._joined) and pose.stamp < self._joined[-1].stamp - _SLOWEST_INTERVAL
 
     def _was_reset(self) -> bool:
+        """Whether the pose that was recorded last is the first after a reset."""
         if len(self._recorded) < 2:
             return False
         last, pose = self._recorded[-2], self._recorded[-1]
@@ -130,7 +145,7 @@ class LiveOdometry:
         time = _SPEED_MARGIN * min(abs(held), _SLOWEST_INTERVAL)
         distance = math.hypot(pose.x - last.x, pose.y - last.y) - time * abs(pose.speed)
         turn = abs(math.remainder(pose.yaw - last.yaw, math.tau)) - time * abs(pose.turn)
-        if distance <= _LEAST_RESET[0] and turn <= _LEAST_RESET[1]:
+        if distance <= _LEAST_DISTANCE and turn <= _LEAST_TURN:
             return False
         return len(self._recorded) - 1 in find_resets(*_arrays(self._recorded))
 
@@ -142,6 +157,7 @@ def _size(changes: Floats) -> Floats:
 
 
 def _is_zero(poses: Floats) -> Bools:
+    """Which poses are where odometry begins."""
     return np.asarray((_size(poses) < _AT_ZERO).all(axis=1))
 
 
@@ -158,17 +174,16 @@ def _beside(values: Floats) -> Floats:
 def _next_pose(times: Floats, poses: Floats, time: float) -> Floats:
     """The pose at `time` after one or two `poses`: their step again, or the part that is due."""
     step = poses[-1] - poses[0]
-    step[2] = wrap(step[2])
-    share = np.clip((time - times[-1]) / max(times[-1] - times[0], 1e-3), 0.0, 1.0)
+    step[YAW] = wrap(step[YAW])
+    share = np.clip((time - times[-1]) / max(times[-1] - times[0], _LEAST_INTERVAL), 0.0, 1.0)
     return np.asarray(poses[-1] + share * step)
 
 
 def _carried(poses: Floats, source: Floats, target: Floats) -> Floats:
     """(T, 3) poses, moved as one body so that the pose `source` falls on `target`."""
-    turn = target[2] - source[2]
-    rotation = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
-    position = (poses[:, :2] - source[:2]) @ rotation + target[:2]
-    return np.column_stack([position, wrap(poses[:, 2] + turn)])
+    turn = target[YAW] - source[YAW]
+    position = (positions(poses) - positions(source)) * np.exp(1j * turn) + positions(target)
+    return as_poses(position, wrap(poses[:, YAW] + turn))
 
 
 def _place(pose: Pose) -> Floats:
@@ -176,4 +191,5 @@ def _place(pose: Pose) -> Floats:
 
 
 def _arrays(poses: Sequence[Pose]) -> tuple[Floats, Floats]:
+    """Their stamps, and (T, 3) poses."""
     return np.array([p.stamp for p in poses]), np.array([(p.x, p.y, p.yaw) for p in poses])

@@ -7,17 +7,21 @@ since sightings last bore it out: its turn on the spot, and the sightings that f
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.ndimage import find_objects, label
 
-from swarm_vision.analysis.estimation.steps import STEP, Step, points
+from swarm_vision.analysis.estimation.association import is_robot
+from swarm_vision.analysis.estimation.geometry import TURN, YAW, displacements, positions
+from swarm_vision.analysis.estimation.steps import STEP, Step, Steps
 from swarm_vision.arrays import TAU, Bools, Floats, Ints
 
 MOST_MISSED = 20.0
-"""Expected sightings that may fail to come before a robot is left out. Set by judgement; on the
+"""Expected sightings that may fail to come before a robot is left out. Chosen; on the
 real recording of five Creates it costs the monitor 0.1% of its poses."""
 
-# These are set by judgement.
+# Chosen, and checked on simulated robots that get stuck.
 _SPIN_RADIUS = 0.05  # metres: a tighter turn is on the spot, where being seen says nothing of it
 _TELLING_DRIVE = 0.3  # metres after a turn on the spot, from which its position shows its heading
 _USUAL_HALT = 10.0  # seconds in which a robot that is not stuck turns and drives on
@@ -25,6 +29,7 @@ _CREEP = 0.005  # metres in a step: less is standing
 _LEFT_BY_A_MATCH = 0.5  # the share of a doubt that one match leaves, as it may be a false one
 _MOST_SLIP = 1.0  # metres plus radians by which honest odometry may be off after such a stretch
 _RING, _RINGS, _SECTORS = 0.5, 20, 24  # the cells round an observer: metres, and their numbers
+_SUSPECT = 1.0  # missed sightings from which a stretch of doubt begins
 _UNSEEN_BEFORE = 5.0  # chances without a sighting that each cell starts with
 
 
@@ -52,7 +57,8 @@ class SlipCheck:
         `group` is equal for robots whose poses are in one frame.
         """
         saw = np.zeros((len(poses), len(poses)), bool)  # by observer and target
-        saw[step.sightings["observer"][targets >= 0], targets[targets >= 0]] = True
+        matched = is_robot(targets)
+        saw[step.sightings.observer[matched], targets[matched]] = True
         self._has_seen |= saw.any(axis=1)
         self._count_turns(step.motion, saw)
         pairs = (group[:, None] == group) & np.outer(step.present & self._has_seen, step.present)
@@ -61,7 +67,7 @@ class SlipCheck:
 
     def _count_turns(self, motion: Floats, saw: Bools) -> None:
         """A robot's heading is borne out by what it sees, or by where it is seen after a drive."""
-        distance, turn = np.abs(points(motion)), motion[:, 2]
+        distance, turn = np.abs(displacements(motion)), motion[:, TURN]
         on_the_spot = distance < _SPIN_RADIUS * np.abs(turn)
         self._driven = np.where(on_the_spot, 0.0, self._driven + distance)
         self._standing = np.where(on_the_spot | (distance < _CREEP), self._standing + STEP, 0.0)
@@ -80,26 +86,33 @@ class SlipCheck:
 
 def _cells(poses: Floats) -> Ints:
     """(N, N) the cell of each observer's polar grid in which each robot lies."""
-    offset = (points(poses) - points(poses)[:, None]) * np.exp(-1j * poses[:, 2, None])
+    offset = (positions(poses) - positions(poses)[:, None]) * np.exp(-1j * poses[:, YAW, None])
     ring = np.minimum(np.abs(offset) / _RING, _RINGS - 1).astype(np.intp)
     sector = np.floor(np.angle(offset) / TAU * _SECTORS).astype(np.intp) % _SECTORS
     return np.asarray(ring * _SECTORS + sector)
 
 
-def never_borne_out(
-    steps: list[Step], targets: Ints, poses: Floats, slip: Floats, group: Ints
-) -> tuple[Floats, Bools]:
+class Doubts(NamedTuple):
+    """Arrays (K, N)."""
+
+    unchecked_turn: Floats
+    """Radians, as a size."""
+    missing: Bools
+    """Whether the robot is not where its odometry has it."""
+
+
+def lasting_doubts(steps: Steps, targets: Ints, poses: Floats, slip: Floats, group: Ints) -> Doubts:
     """The doubts about a whole recording that no later sighting lifts.
 
-    Returns, each (K, N), the size of the unchecked turn, and whether a robot has gone missing.
+    `targets`, `poses` and `slip` are those of the smoother's `Solution`.
     """
-    check, turns, missed = SlipCheck(poses.shape[1]), [], []
-    by_step = np.split(targets, np.cumsum([len(step.sightings) for step in steps]))
-    for step, own_targets, own_poses in zip(steps, by_step, poses, strict=False):
-        check.update(step, own_targets, own_poses, group)
+    check, turns, missed, first = SlipCheck(len(group)), [], [], 0
+    for step, poses_now in zip(steps.forward, poses, strict=True):
+        check.update(step, targets[first : first + step.sightings.size], poses_now, group)
+        first += step.sightings.size
         turns.append(np.abs(check.unchecked_turn))
         missed.append(check.missed)
-    return _least_from_then_on(np.array(turns)), _gone_missing(np.array(missed), slip)
+    return Doubts(_least_from_then_on(np.array(turns)), _gone_missing(np.array(missed), slip))
 
 
 def _gone_missing(missed: Floats, slip: Floats) -> Bools:
@@ -108,11 +121,15 @@ def _gone_missing(missed: Floats, slip: Floats) -> Bools:
     A robot behind an obstacle is missed as well, but comes out at the right place.
     """
     missing = np.zeros(missed.shape, bool)
-    for stretch in find_objects(label(missed >= 1, [[0, 1, 0]] * 3)[0]):
-        borne_out = stretch[0].stop < len(missed) and slip[stretch].sum() < _MOST_SLIP
+    along_time = [[0, 1, 0]] * 3  # entries are neighbours only within one robot's column
+    stretches, _ = label(missed >= _SUSPECT, along_time)
+    for stretch in find_objects(stretches):
+        steps, _robot = stretch
+        borne_out = steps.stop < len(missed) and slip[stretch].sum() < _MOST_SLIP
         missing[stretch] = missed[stretch].max() > MOST_MISSED and not borne_out
     return missing
 
 
 def _least_from_then_on(values: Floats) -> Floats:
+    """For each step, the least of its own and all later `values`."""
     return np.minimum.accumulate(values[::-1], axis=0)[::-1]

@@ -1,33 +1,33 @@
-"""The poses of a whole recording: followed forward and back, and then fitted."""
+"""The poses of a whole recording: filtered forward and backward, smoothed, and then judged."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import cycle, islice
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.sparse.csgraph import connected_components
 
 from swarm_vision.analysis.estimation import trust
-from swarm_vision.analysis.estimation.fit import Fit, fit
-from swarm_vision.analysis.estimation.following import Follower
-from swarm_vision.analysis.estimation.hypotheses import STRANGER
-from swarm_vision.analysis.estimation.slips import never_borne_out
-from swarm_vision.analysis.estimation.steps import (
-    RobotLog,
-    Steps,
-    covering,
-    path_of,
-    points,
-    to_steps,
-)
-from swarm_vision.analysis.estimation.trails import link_all
+from swarm_vision.analysis.estimation.association import Target, is_robot
+from swarm_vision.analysis.estimation.calibration import OdometryCalibration
+from swarm_vision.analysis.estimation.geometry import POSE_SIZE, TURN, YAW, as_poses, positions
+from swarm_vision.analysis.estimation.relocalisation import count_matches
+from swarm_vision.analysis.estimation.slips import lasting_doubts
+from swarm_vision.analysis.estimation.smoother import Solution, smooth
+from swarm_vision.analysis.estimation.steps import RobotLog, Steps, step_times, to_steps
+from swarm_vision.analysis.estimation.swarm_filter import Direction, Pass, SwarmFilter, is_given
+from swarm_vision.analysis.estimation.tracklets import link_all
 from swarm_vision.arrays import Bools, Floats, Ints, wrap
 
-_MOST_PASSES = 5
-_LEAST_MATCHES = 6  # between two robots, for them to have met
-_UNMODELLED = 1.6  # real errors over the fit's own, for they are neither Gaussian nor independent
+_MOST_PASSES = 5  # Chosen, as a budget
+_LEAST_MATCHES = 6  # between two robots, for them to share a frame. Tuned
+
+_ERROR_INFLATION = 1.6
+"""True errors over the smoother's own, as noise is neither Gaussian nor independent. Measured on
+the runs that served for tuning, and on the real recording."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,41 +37,36 @@ class EstimatedPoses:
     times: Floats
     """(K,) seconds."""
     poses: Floats
-    """(K, N, 3) x, y and unwrapped yaw."""
+    """(K, N, 3), with yaw unwrapped."""
     placed: Bools
     """(K, N) where these can be trusted."""
-    odometry: Floats
-    """(N, 3) distance scale, turn scale and drift in rad/m: what turns odometry into motion."""
+    odometry: OdometryCalibration
     heading_error: float
     """Expected rms error of a placed robot's heading, relative to the others', in radians."""
     polarization_error: float
     """Expected mean absolute error of polarization."""
     sightings: int
-    """How many were weighed: those of one message a step."""
+    """How many were weighed: those of one view a step."""
     matched: int
     """How many of them lie on a robot."""
 
     def poses_of(self, robot: int, log: RobotLog) -> Floats:
         """(T, 3) poses at a robot's own stamps, NaN where it is not placed.
 
-        Between steps they follow its odometry.
+        They are interpolated between steps, plus what odometry has beyond such an interpolation.
         """
-        place, yaw = path_of(log)
 
-        def between(at_steps: np.ndarray) -> np.ndarray:
+        def interpolated(at_steps: np.ndarray) -> np.ndarray:
             return np.asarray(np.interp(log.times, self.times, at_steps))
 
-        def detail(values: np.ndarray) -> np.ndarray:
-            return np.asarray(values - between(np.interp(self.times, log.times, values)))
-
-        heading = between(self.poses[:, robot, 2]) + self.odometry[robot, 1] * detail(yaw)
-        position = between(points(self.poses[:, robot])) + detail(place) * np.exp(
-            1j * (heading - yaw)
-        )
-        poses = np.column_stack([position.real, position.imag, wrap(heading)])
-        inside = (log.times >= self.times[0]) & (log.times <= self.times[-1])
-        poses[~inside | (between(self.placed[:, robot]) < 0.5)] = np.nan
-        return poses
+        extra_turn = log.yaw - interpolated(log.yaw_at(self.times))
+        extra_shift = log.position - interpolated(log.position_at(self.times))
+        own = self.poses[:, robot]
+        yaw = interpolated(own[:, YAW]) + self.odometry.turn_scale[robot] * extra_turn
+        position = interpolated(positions(own)) + extra_shift * np.exp(1j * (yaw - log.yaw))
+        covered = (log.times >= self.times[0]) & (log.times <= self.times[-1])
+        placed = covered & (interpolated(self.placed[:, robot]) >= 0.5)  # as at the nearest step
+        return np.where(placed[:, None], as_poses(position, wrap(yaw)), np.nan)
 
 
 def estimate(logs: Sequence[RobotLog], starts: Floats | None = None) -> EstimatedPoses:
@@ -79,95 +74,115 @@ def estimate(logs: Sequence[RobotLog], starts: Floats | None = None) -> Estimate
 
     Args:
         logs: one for each robot.
-        starts: (N, 3) x, y and yaw of each at its first stamp; NaN where that is unknown. Without
-            any, the frame is an arbitrary one.
+        starts: (N, 3) the pose of each at its first stamp; NaN where that is unknown. Without any,
+            the frame is an arbitrary one.
     """
-    times = covering(logs)
-    steps = to_steps(logs, times)
-    starts = np.full((len(logs), 3), np.nan) if starts is None else starts
+    steps = to_steps(logs, step_times(logs))
+    starts = np.full((len(logs), POSE_SIZE), np.nan) if starts is None else starts
+    solution = _solve(steps, starts)
 
-    follower = Follower(starts)
-    poses, targets = _there_and_back(follower, steps)
-    found = _fit_from(follower, steps, targets, poses, starts)
-    if found.explained.sum() < steps.present.sum():
-        # Sightings are scarce, and the doubtful ones are told apart better with the errors known.
-        if np.isfinite(starts).all():
-            follower = Follower(starts, found.errors[:, :3])
-        poses, targets = _there_and_back(follower, found.calibrated(steps))
-        found = _fit_from(follower, steps, targets, poses, starts)
+    group = _groups(steps, solution.targets, is_given(starts))
+    doubts = lasting_doubts(steps, solution.targets, solution.poses, solution.slip, group)
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], solution.yaw_samples.shape[1:])
+    yaw_samples = solution.yaw_samples + doubts.unchecked_turn[..., None] * signs
+    covariance = yaw_samples @ yaw_samples.swapaxes(1, 2) / yaw_samples.shape[-1]
+    candidates = ~_contradicted(steps, solution.targets) & ~doubts.missing
+    placed = trust.placed(trust.relative_variances(covariance, group), candidates, steps.present)
 
-    hits = np.where(found.explained, targets, STRANGER)
-    group = _groups(steps.sightings["observer"], hits, np.isfinite(starts[:, 0]))
-    turn, missing = never_borne_out(steps.forward(), hits, found.poses, found.slip, group)
-    slips = np.random.default_rng(0).choice([-1.0, 1.0], found.draws.shape[1:])
-    found = replace(found, draws=found.draws + turn[..., None] * slips)
-    placed = _placed(found, steps, hits, group, missing)
-    counted = placed & steps.present
-    draws = _UNMODELLED * found.draws[counted.any(axis=1)]
-    yaw, counted = found.poses[counted.any(axis=1), :, 2], counted[counted.any(axis=1)]
-    heading_error = polarization_error = np.nan
-    if counted.any():
-        share = (counted / counted.sum(axis=1, keepdims=True))[..., None]
-        draws = draws - (share * draws).sum(axis=1, keepdims=True)
-        heading_error = float(np.sqrt(np.mean(draws[counted] ** 2)))
-        polarization_error = float(trust.polarization_error(yaw, draws, counted).mean())
-    counts = len(steps.sightings), int(found.explained.sum())
-    odometry = found.errors[:, :3]
-    return EstimatedPoses(
-        times, found.poses, placed, odometry, heading_error, polarization_error, *counts
-    )
+    errors = _expected_errors(solution.poses[..., YAW], yaw_samples, placed & steps.present)
+    counts = steps.sightings.size, int(is_robot(solution.targets).sum())
+    return EstimatedPoses(steps.times, solution.poses, placed, solution.odometry, *errors, *counts)
 
 
-def _there_and_back(follower: Follower, steps: Steps) -> tuple[Floats, Ints]:
-    """Poses, and the target of each sighting on which a pass forward and a pass back agree.
+def _solve(steps: Steps, starts: Floats) -> Solution:
+    """Associate the sightings by the filter, and smooth. If matches are scarce, do both again.
 
-    A pass that joins groups missed what they saw of each other until then, so it is made again.
+    Ambiguous sightings are told apart better once the calibration and the noise are known.
     """
-    passes: list[Ints] = []
-    unchanged = 0
-    while unchanged < 2 and len(passes) < _MOST_PASSES:
-        groups = len(set(follower.group))
-        poses, targets = follower.follow(steps)
-        passes.append(targets)
-        unchanged = unchanged + 1 if len(set(follower.group)) == groups else 0
-    return poses, np.where(passes[-1] == passes[-2], targets, STRANGER)
+    passes = _Passes(SwarmFilter(starts))
+    solution = _smooth_from(passes, passes.agreed(steps), steps, starts)
+    if is_robot(solution.targets).sum() >= steps.present.sum():  # a match a robot and step
+        return solution
+    if is_given(starts).all():  # otherwise only the filter knows how to begin
+        passes = _Passes(SwarmFilter(starts, solution.odometry))
+    return _smooth_from(passes, passes.agreed(solution.calibrated(steps)), steps, starts)
 
 
-def _fit_from(
-    follower: Follower, steps: Steps, targets: Ints, poses: Floats, starts: Floats
-) -> Fit:
-    """Fit, after moving the start poses' group back onto them: following lets the frame wander."""
-    given = np.isfinite(starts[:, 0])
-    if given.any():
-        turn = np.angle(np.exp(1j * (starts[given, 2] - poses[0, given, 2])).sum())
-        places = points(poses) * np.exp(1j * turn)
-        places += (points(starts[given]) - places[0, given]).mean()
-        poses = np.stack([places.real, places.imag, poses[..., 2] + turn], axis=-1)
-    # Whole turns that a robot gained on being found again must not show between steps.
-    turns = follower.corrected(steps.motion)[..., 2].cumsum(axis=0)
-    poses[..., 2] = turns + np.unwrap(poses[..., 2] - turns, axis=0)
-    return fit(steps, targets, poses, follower.mean[:, 3:], starts)
+class _Passes:
+    """Runs a filter through a recording forward, then backward from where it ended, and so on."""
+
+    def __init__(self, swarm_filter: SwarmFilter) -> None:
+        self.filter = swarm_filter
+        self._directions = cycle((Direction.FORWARD, Direction.BACKWARD))
+
+    def agreed(self, steps: Steps) -> Pass:
+        """The last pass, with only those targets on which it agrees with the one before.
+
+        A pass that joins groups has missed what they saw of each other until then. So passes go on
+        until two in a row have joined none.
+        """
+        passes, settled = [], 0
+        for direction in islice(self._directions, _MOST_PASSES):
+            groups = self.filter.groups
+            passes.append(self.filter.run(steps, direction))
+            settled = settled + 1 if self.filter.groups == groups else 0
+            if settled == 2:
+                break
+        *_, before, last = passes
+        return Pass(
+            last.poses, np.where(last.targets == before.targets, last.targets, Target.CLUTTER)
+        )
 
 
-def _placed(found: Fit, steps: Steps, hits: Ints, group: Ints, missing: Bools) -> Bools:
-    counts = trust.tally(steps.sightings, hits, link_all(steps)[1], steps.present)
-    own, swarm = (
-        span * uniform_filter1d(counts, span, axis=0, mode="constant")
-        for span in (trust.OWN_STEPS, trust.SWARM_STEPS)
-    )
-    covariance = found.draws @ found.draws.swapaxes(1, 2) / found.draws.shape[2]
-    alone = covariance.diagonal(axis1=1, axis2=2)
-    variances = alone[:, None] + alone[..., None] - 2 * covariance
-    variances[:, group[:, None] != group] = np.inf
-    return trust.placed(variances, ~trust.contradicted(own, swarm) & ~missing, steps.present)
+def _smooth_from(passes: _Passes, guess: Pass, steps: Steps, starts: Floats) -> Solution:
+    """Smooth, from the filter's poses and calibration."""
+    odometry, poses = passes.filter.state.odometry, _onto_starts(guess.poses, starts)
+    # A robot that was relocated may have gained whole turns, which must not show between steps.
+    turned = odometry.corrected(steps.motion)[..., TURN].cumsum(axis=0)
+    poses[..., YAW] = turned + np.unwrap(poses[..., YAW] - turned, axis=0)
+    return smooth(steps, guess.targets, poses, odometry, starts)
 
 
-def _groups(observers: Ints, hits: Ints, started: Bools) -> Ints:
-    """Robots share a frame by their start poses, or by meetings that the fit bears out.
+def _onto_starts(poses: Floats, starts: Floats) -> Floats:
+    """(K, N, 3) poses, moved as one body to fit the given `starts`: the filter's frame wanders."""
+    given = is_given(starts)
+    if not given.any():
+        return poses
+    turn = np.angle(np.exp(1j * (starts[given, YAW] - poses[0, given, YAW])).sum())
+    position = positions(poses) * np.exp(1j * turn)
+    position += (positions(starts[given]) - position[0, given]).mean()
+    return as_poses(position, poses[..., YAW] + turn)
 
-    The follower's groups will not do: one chance likeness of two paths joins them for good.
+
+def _groups(steps: Steps, targets: Ints, started: Bools) -> Ints:
+    """(N,) equal for robots that share a frame: by start poses, or by matches the smoother kept.
+
+    The filter's groups will not do, as one chance likeness of two paths joins them for good.
     """
-    matches = np.zeros((len(started), len(started)), np.intp)
-    np.add.at(matches, (observers[hits >= 0], hits[hits >= 0]), 1)
+    matches = count_matches(steps.sightings.observer, targets, len(started))
     linked = (matches + matches.T >= _LEAST_MATCHES) | np.outer(started, started)
     return np.asarray(connected_components(linked, directed=False)[1])
+
+
+def _contradicted(steps: Steps, targets: Ints) -> Bools:
+    """(K, N) `trust.contradicted`, over windows that are centred on each step."""
+    _, confirmed = link_all(steps)
+    evidence = trust.count_evidence(steps.sightings, targets, confirmed, steps.present)
+
+    def summed(window: int) -> trust.Evidence:
+        means = (uniform_filter1d(counts, window, axis=0, mode="constant") for counts in evidence)
+        return trust.Evidence._make(window * mean for mean in means)
+
+    return trust.contradicted(summed(trust.ROBOT_WINDOW), summed(trust.SWARM_WINDOW))
+
+
+def _expected_errors(yaw: Floats, samples: Floats, counted: Bools) -> tuple[float, float]:
+    """Of heading and of polarization, over the (K, N) `counted` poses; NaN if there are none."""
+    if not counted.any():
+        return np.nan, np.nan
+    steps = counted.any(axis=1)
+    yaw, samples, counted = yaw[steps], _ERROR_INFLATION * samples[steps], counted[steps]
+    share = (counted / counted.sum(axis=1, keepdims=True))[..., None]
+    relative = samples - (share * samples).sum(axis=1, keepdims=True)
+    heading_error = np.sqrt(np.mean(relative[counted] ** 2))
+    return float(heading_error), float(trust.polarization_error(yaw, relative, counted).mean())

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
+from rclpy.subscription import Subscription
 
 from swarm_vision.analysis.estimation.messages import ScanReader, Thinning, in_cloud
 from swarm_vision.analysis.estimation.resets import LiveOdometry
+from swarm_vision.analysis.estimation.steps import View
 from swarm_vision.analysis.estimation.trust import DOUBTFUL_ERROR, MAX_ROBOTS
 from swarm_vision.arrays import Floats
 from swarm_vision.errors import InputError
@@ -43,7 +45,7 @@ class PoseFeed:
         self.roster = Roster(
             rate=params.rate, timeout=params.timeout, shared_clock=params.source != "odom"
         )
-        self._boxes: dict[str, tuple[Any, Callable[[bytes], messages.Pose]]] = {}
+        self._boxes: dict[str, tuple[Subscription, Callable[[bytes], messages.Pose]]] = {}
         for name in params.robots:
             self.roster.enrol(name, monotonic(), params.start_of(name))
 
@@ -89,7 +91,7 @@ class PoseFeed:
     def _take(self, name: str, pose: messages.Pose, now: float) -> None:
         self.roster.report(name, pose, now)
 
-    def _subscribe(self, topic: str, kinds: list[str]) -> tuple[Any, str] | None:
+    def _subscribe(self, topic: str, kinds: list[str]) -> tuple[Subscription, str] | None:
         """A mailbox with the type and reliability of the topic's publisher, and that type."""
         offers = [
             o for o in self._inbox.get_publishers_info_by_topic(topic) if o.topic_type in kinds
@@ -103,10 +105,11 @@ class PoseFeed:
 
 
 class _SightingSource(NamedTuple):
-    box: Any
+    box: Subscription
     kind: str
     thinning: Thinning
-    read: Callable[[Any], Floats]
+    read: Callable[..., View]
+    """Takes a message of that kind, and its stamp."""
 
 
 class OdometryFeed(PoseFeed):
@@ -201,9 +204,9 @@ class OdometryFeed(PoseFeed):
             stamp = messages.decode_stamp(data)
             if eyes.thinning.wants(stamp):
                 try:
-                    found = eyes.read(deserialize_message(data, message_class(eyes.kind)))
+                    view = eyes.read(deserialize_message(data, message_class(eyes.kind)), stamp)
                 except InputError as error:
                     self._unreadable[name] = str(error)
                 else:
                     self._unreadable.pop(name, None)
-                    self._estimator.add_sightings(name, stamp, found)
+                    self._estimator.add_view(name, view)

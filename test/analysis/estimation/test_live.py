@@ -5,6 +5,7 @@ import pytest
 from fixtures import wanderers
 
 from swarm_vision.analysis.estimation.live import LiveEstimator
+from swarm_vision.analysis.estimation.steps import View
 from swarm_vision.perception.pose import Pose
 
 TIMES, TRUTH = wanderers.wander(seconds=70, seed=1)
@@ -27,8 +28,8 @@ def watch(
             if heard(i, time):
                 estimator.enrol(name, starts and starts[i])
                 estimator.add_odometry(name, Pose(stamp(i, time), *reckoned[k, i]))
-                seen = np.column_stack([abs(views[i][k]), np.angle(views[i][k])])
-                estimator.add_sightings(name, stamp(i, time), seen)
+                seen = views[i][k]
+                estimator.add_view(name, View(stamp(i, time), abs(seen), np.angle(seen)))
         estimator.update()
         poses = estimator.poses()
         yaw.append([poses[name][2] if name in poses else np.nan for name in "abcd"])

@@ -5,7 +5,7 @@ import pytest
 from fixtures import wanderers
 
 from swarm_vision.analysis.estimation.live import LiveEstimator
-from swarm_vision.analysis.estimation.steps import RobotLog
+from swarm_vision.analysis.estimation.steps import RobotLog, View
 from swarm_vision.analysis.estimation.whole import estimate
 from swarm_vision.perception.pose import Pose
 
@@ -31,8 +31,8 @@ def logs_of(truth, felt, blind=False, hidden=slice(0)):
         views = wanderers.sightings(seen_at, i, false=0.0)
         if blind and i == 0:
             views[ONSET:] = [view[:0] for view in views[ONSET:]]
-        stamps, seen = np.repeat(TIMES, list(map(len, views))), np.concatenate(views)
-        logs.append(RobotLog(TIMES, odometry, np.column_stack([stamps, abs(seen), np.angle(seen)])))
+        views = [View(t, abs(seen), np.angle(seen)) for t, seen in zip(TIMES, views, strict=True)]
+        logs.append(RobotLog(TIMES, odometry, views))
     return logs
 
 
@@ -47,7 +47,7 @@ def live(logs):
         for i, log in enumerate(logs):
             estimator.enrol(str(i), DRIVING[0, i].tolist())
             estimator.add_odometry(str(i), Pose(time, *log.odometry[k]))
-            estimator.add_sightings(str(i), time, log.seen[log.seen[:, 0] == time, 1:])
+            estimator.add_view(str(i), log.views[k])
         estimator.update()
         poses = estimator.poses()
         yaw.append([poses[str(i)][2] if str(i) in poses else np.nan for i in range(len(logs))])

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from swarm_vision.analysis.estimation.clocks import clock_offsets
-from swarm_vision.analysis.estimation.following import Follower
-from swarm_vision.analysis.estimation.steps import RobotLog, covering, to_steps
+from swarm_vision.analysis.estimation.steps import RobotLog, View, step_times, to_steps
+from swarm_vision.analysis.estimation.swarm_filter import Direction, SwarmFilter
 from swarm_vision.analysis.estimation.whole import estimate
 
 TIMES, TRUTH = wanderers.wander(robots=5)
@@ -20,8 +20,8 @@ def logs_of(truth, things=(), times=TIMES):
     logs = []
     for i, reckoned in enumerate(wanderers.odometry(truth).swapaxes(0, 1)):
         views = wanderers.sightings(truth, i, things=things)
-        stamps, seen = np.repeat(times, list(map(len, views))), np.concatenate(views)
-        logs.append(RobotLog(times, reckoned, np.column_stack([stamps, abs(seen), np.angle(seen)])))
+        views = [View(t, abs(seen), np.angle(seen)) for t, seen in zip(times, views, strict=True)]
+        logs.append(RobotLog(times, reckoned, views))
     return logs
 
 
@@ -48,7 +48,9 @@ def test_poses_and_odometry_errors_are_found_among_furniture_with_no_starts():
     assert order_error(poses, TRUTH).mean() < 2 * found.polarization_error < 0.02
     assert np.abs(distances(poses) - distances(TRUTH)).mean() < 0.05
     turned = np.array([np.ptp(np.unwrap(log.odometry[:, 2])) for log in logs])
-    assert found.odometry[:, 1] == pytest.approx(np.ptp(TRUTH[..., 2], axis=0) / turned, abs=0.02)
+    assert found.odometry.turn_scale == pytest.approx(
+        np.ptp(TRUTH[..., 2], axis=0) / turned, abs=0.02
+    )
 
 
 def test_start_poses_give_the_frame_and_a_wrong_one_is_overruled():
@@ -96,7 +98,7 @@ def test_a_robot_that_is_picked_up_and_turned_is_found_again():
     logs, truth = logs_of(TRUTH), TRUTH.copy()
     place = (truth[150:, 0, 0] + 1j * truth[150:, 0, 1]) * np.exp(2j)
     truth[150:, 0] = np.column_stack([place.real, place.imag, truth[150:, 0, 2] + 2])
-    logs = [replace(a, seen=b.seen) for a, b in zip(logs, logs_of(truth), strict=True)]
+    logs = [replace(a, views=b.views) for a, b in zip(logs, logs_of(truth), strict=True)]
     error = order_error(poses_in(estimate(logs), logs), truth)
     assert error[np.abs(TIMES - 30) > 10].mean() < 0.01
 
@@ -116,13 +118,22 @@ def test_clocks_are_found_from_the_sightings_and_right_ones_are_left_alone():
 
 @settings(max_examples=20, deadline=None, derandomize=True)
 @given(st.floats(-100, 100), st.floats(-100, 100), st.floats(-7, 7))
-def test_following_does_not_depend_on_the_frame_and_retraces_its_path(x, y, angle):
+def test_the_filter_does_not_depend_on_the_frame_and_retraces_its_path(x, y, angle):
     logs = [replace(log, times=log.times[:40], odometry=log.odometry[:40]) for log in LOGS]
-    steps = to_steps(logs, covering(logs))
+    steps = to_steps(logs, step_times(logs))
     place = (TRUTH[0, :, 0] + 1j * TRUTH[0, :, 1]) * np.exp(1j * angle) + complex(x, y)
-    moved = Follower(np.column_stack([place.real, place.imag, TRUTH[0, :, 2] + angle]))
-    there = moved.follow(steps)[0]
+    moved = SwarmFilter(np.column_stack([place.real, place.imag, TRUTH[0, :, 2] + angle]))
+    there = moved.run(steps).poses
     assert distances(there) == pytest.approx(
-        distances(Follower(TRUTH[0]).follow(steps)[0]), abs=0.01
+        distances(SwarmFilter(TRUTH[0]).run(steps).poses), abs=0.01
     )
-    assert distances(moved.follow(steps)[0][:1]) == pytest.approx(distances(TRUTH[:1]), abs=0.15)
+    back = moved.run(steps, Direction.BACKWARD).poses
+    assert distances(back[:1]) == pytest.approx(distances(TRUTH[:1]), abs=0.15)
+
+
+def test_robots_that_see_nothing_keep_their_clocks_and_follow_their_odometry():
+    logs = [replace(log.shifted(i), views=[]) for i, log in enumerate(LOGS)]
+    assert not clock_offsets(logs, TRUTH[0]).any()
+    found = estimate([replace(log, views=[]) for log in LOGS], TRUTH[0])
+    assert found.matched == 0
+    assert found.poses[-1, :, 2] - TRUTH[0, :, 2] == pytest.approx([x.yaw[-1] for x in LOGS])

@@ -23,7 +23,7 @@ def test_in_a_direct_bag_of_robots_that_circle(tmp_path):
     with Bag(tmp_path / "bag") as bag:
         for _, _, cloud in bag.messages(["/robot_0/neighbours"]):
             expected = np.interp(seconds(cloud.header.stamp), tracks.times, true)
-            errors += wrap(in_cloud(cloud)[:, 1] - expected).tolist()
+            errors += wrap(in_cloud(cloud, 0.0).bearing - expected).tolist()
     assert np.ptp(true) > 1.5 and len(errors) > 20
     assert np.degrees(np.median(np.abs(errors))) < 1  # a sweep's turn is about 4°
 

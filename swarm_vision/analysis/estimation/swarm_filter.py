@@ -1,0 +1,176 @@
+"""The filter of a whole swarm, step by step: prediction, association, update and relocalisation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from swarm_vision.analysis.estimation import kalman
+from swarm_vision.analysis.estimation.association import (
+    Hypotheses,
+    Observations,
+    Target,
+    associate,
+    predict_all,
+)
+from swarm_vision.analysis.estimation.calibration import OdometryCalibration
+from swarm_vision.analysis.estimation.geometry import POSE_SIZE, YAW, X, as_poses, positions
+from swarm_vision.analysis.estimation.kalman import SIZE, State
+from swarm_vision.analysis.estimation.relocalisation import SEARCH_INTERVAL, Placement, Relocaliser
+from swarm_vision.analysis.estimation.steps import Step, Steps
+from swarm_vision.analysis.estimation.tracklets import Tracklets
+from swarm_vision.arrays import Bools, Floats, Ints
+
+# Chosen, as a budget: the work of a step grows as hypotheses × robots².
+_WORK, _FEWEST_HYPOTHESES, _MOST_HYPOTHESES = 3000, 4, 120
+
+_MEASURED_SHARE = 1 / 3  # σ of a calibration that was measured, as a share of the prior's. Tuned
+_REPEAT_INFLATION = (
+    2.0  # of the covariance before a pass, which may see its sightings again. Chosen
+)
+
+
+class Direction(Enum):
+    """Of a pass through a recording."""
+
+    FORWARD = "forward"
+    BACKWARD = "backward"
+
+
+class Assigned(NamedTuple):
+    """What the best hypothesis makes of a step's M sightings."""
+
+    targets: Ints
+    confirmed: Bools
+    """As in `Links`."""
+
+
+class Pass(NamedTuple):
+    """A whole recording, in order of time, by the hypothesis that was best at the end of a pass."""
+
+    poses: Floats
+    """(K, N, 3)."""
+    targets: Ints
+    """(M,) of each sighting."""
+
+
+class _History(NamedTuple):
+    """A hypothesis at one step. Hypotheses share the steps from before they split."""
+
+    poses: Floats
+    targets: Ints
+    before: _History | None
+
+
+def is_given(starts: Floats) -> Bools:
+    """Which of (N, 3) start poses are known; the others are NaN."""
+    return np.asarray(np.isfinite(starts[:, X]))
+
+
+class SwarmFilter:
+    """Estimates N robots' poses from what has happened so far, and nothing later.
+
+    Robots that have been placed relative to each other form a group, with a frame of its own. At
+    first those with start poses are one group, and each of the others is alone.
+
+    Args:
+        starts: (N, 3) poses at the first step; NaN where unknown.
+        odometry: its calibration, if that has been measured.
+    """
+
+    def __init__(self, starts: Floats, odometry: OdometryCalibration | None = None) -> None:
+        robots, given = len(starts), is_given(starts)
+        self.group: Ints = np.where(given, given.argmax(), np.arange(robots))
+        """(N,) equal for robots that share a frame."""
+        sigma = OdometryCalibration.prior_sigma(robots)
+        if odometry is None:
+            odometry = OdometryCalibration.ideal(robots)
+        else:
+            sigma = OdometryCalibration._make(_MEASURED_SHARE * each for each in sigma)
+        self._most = int(np.clip(_WORK // robots**2, _FEWEST_HYPOTHESES, _MOST_HYPOTHESES))
+        self._relocaliser = Relocaliser()
+        self._steps_taken = 0
+        self._tracklets = Tracklets()
+        state = kalman.initial_state(np.nan_to_num(starts), odometry, sigma)
+        self._hypotheses: Hypotheses = Hypotheses.single(state)
+
+    @property
+    def state(self) -> State:
+        """That of the best hypothesis."""
+        return State(self._hypotheses.mean[0], self._hypotheses.covariance[0])
+
+    @property
+    def groups(self) -> int:
+        return len(set(self.group))
+
+    def take(self, step: Step) -> Assigned:
+        """Go on to the next step."""
+        links = self._tracklets.link(self.state.odometry.corrected(step.motion), step.sightings)
+        self._hypotheses = self._hypotheses.continued(links.previous)
+        predict_all(self._hypotheses, step.motion, step.variance, self.group)
+        if step.sightings.size:
+            clutter = links.log_clutter_density
+            seen = Observations(step.sightings, clutter, step.motion, step.present, self.group)
+            self._hypotheses = associate(self._hypotheses, seen, self._most)
+        targets = self._hypotheses.targets[0, : step.sightings.size]
+
+        self._relocaliser.remember(step, links.label, targets)
+        self._steps_taken += 1
+        if self._steps_taken % SEARCH_INTERVAL == 0:
+            for placement in self._relocaliser.search(self.group, self.state.odometry):
+                self._place(placement)
+        return Assigned(targets, links.confirmed)
+
+    def run(self, steps: Steps, direction: Direction = Direction.FORWARD) -> Pass:
+        """Pass through a whole recording, from the end at which the filter stands."""
+        state = State(self.state.mean, _REPEAT_INFLATION * self.state.covariance)
+        self._hypotheses, self._tracklets = Hypotheses.single(state), Tracklets()
+        self._relocaliser.forget()
+        histories: list[_History | None] = [None]
+        for step in steps.forward if direction is Direction.FORWARD else steps.backward:
+            self.take(step)
+            now = self._hypotheses
+            rows = zip(
+                now.mean[..., :POSE_SIZE],
+                now.targets[:, : step.sightings.size],
+                now.parent.tolist(),
+                strict=True,
+            )
+            histories = [
+                _History(poses.copy(), targets.copy(), histories[parent])
+                for poses, targets, parent in rows
+            ]
+        moments = list(_newest_first(histories[0]))
+        if direction is Direction.FORWARD:
+            moments.reverse()
+        targets = np.concatenate([moment.targets for moment in moments])
+        targets[targets == Target.UNDECIDED] = Target.CLUTTER
+        return Pass(np.array([moment.poses for moment in moments]), targets)
+
+    def yaw_covariance(self) -> Floats:
+        """(N, N) of the headings: the best hypothesis's, plus the scatter of all about it."""
+        score, yaw = self._hypotheses.score, self._hypotheses.mean[..., YAW]
+        weights, offsets = np.exp(score - score[0]), yaw - yaw[0]
+        scatter = (offsets.T * weights / weights.sum()) @ offsets
+        return np.asarray(self.state.covariance[YAW::SIZE, YAW::SIZE] + scatter)
+
+    def _place(self, placement: Placement) -> None:
+        """Make a placement in the best hypothesis, and drop the others."""
+        self._hypotheses = self._hypotheses.take(np.zeros(1, np.intp))
+        beside = self.state.poses[placement.beside]
+        position = positions(beside) + placement.position * np.exp(1j * beside[YAW])
+        pose = as_poses(position, beside[YAW] + placement.yaw)
+        kalman.relocate(self.state, placement.movers, placement.robot, pose, placement.beside)
+        self.group[placement.movers] = self.group[placement.beside]
+        # What was taken for clutter may be one of the robots that have just been placed.
+        targets = self._hypotheses.targets
+        targets[targets == Target.CLUTTER] = Target.UNDECIDED
+
+
+def _newest_first(moment: _History | None) -> Iterator[_History]:
+    while moment:
+        yield moment
+        moment = moment.before

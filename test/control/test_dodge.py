@@ -49,8 +49,8 @@ def test_a_still_disc_blocks_by_its_own_radius_too_and_a_moving_one_not_at_all(s
         (0.0, [(-0.9, -0.1), (-0.2, 0.5)], 1.0),
         (0.8, [(-0.05, 0.5)], -0.1),  # the right is further from 0.4, but we are nearly there
         (-0.8, [(-0.5, 0.05)], 0.1),
-        (0.6, [(-0.4, 0.5)], 1.0),
-        (-0.6, [(-0.5, 0.4)], -1.0),
+        (0.8, [(-0.15, 0.5)], 1.0),
+        (-0.8, [(-0.5, 0.15)], -1.0),
         (0.3, [(-1.9, 2.0)], 0.3),  # no way out is near enough
     ],
 )

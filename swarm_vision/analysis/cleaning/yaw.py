@@ -93,7 +93,7 @@ def checked_yaw(
         yaw, travellers = _thawed(yaw, moved, travellers, repairs)
     if repairs.options.heading == "auto" and repairs.wanted("yaw-offset"):
         yaw, travellers = _without_offsets(yaw, travellers, repairs)
-    if askew := [one.name for one in travellers if np.cos(one.strides.slip).mean() < _FOLLOWS]:
+    if askew := [one.name for one in travellers if _disagrees(yaw[:, one.column], one.strides)]:
         repairs.warnings.append(
             f"the yaw of {some(askew)} disagrees with its direction of motion"
             f"{_both_readings(yaw, moved, 'from motion')}; if it does not really move sideways or "
@@ -102,13 +102,27 @@ def checked_yaw(
     return yaw
 
 
+def _disagrees(yaw: Floats, travel: Strides) -> bool:
+    """A yaw that never changes has no noise to excuse it, and is held to a closer standard."""
+    least = _FOLLOWS if np.nanmax(yaw) > np.nanmin(yaw) else _FOLLOWS_CLOSELY
+    return bool(np.cos(travel.slip).mean() < least)
+
+
 def _thawed(
     yaw: Floats, moved: Floats, travellers: list[Traveller], repairs: Repairs
 ) -> tuple[Floats, list[Traveller]]:
-    """The yaw with the direction of motion where it is frozen; and those left to check."""
+    """The yaw with the direction of motion where it is frozen; and those left to check.
+
+    A yaw of exactly 0 throughout is a publisher's unset orientation, if anybody with such a yaw
+    travels neither ahead nor back.
+    """
+    zero = [one for one in travellers if not np.nan_to_num(yaw[:, one.column]).any()]
+    proven = any(np.abs(np.cos(one.strides.slip)).mean() < _FOLLOWS_CLOSELY for one in zero)
+    unset = {one.column for one in zero if proven}
     mended, frozen = yaw.copy(), []
     for one in travellers:
-        stuck = _frozen_frames(yaw[:, one.column], one.strides)
+        own = yaw[:, one.column]
+        stuck = np.isfinite(own) if one.column in unset else _frozen_frames(own, one.strides)
         mended[stuck, one.column] = moved[stuck, one.column]
         frozen += [one.name] if stuck.any() else []
     if frozen:
@@ -120,13 +134,8 @@ def _thawed(
 
 
 def _frozen_frames(yaw: Floats, travel: Strides) -> Bools:
-    """Where the yaw keeps one exact value while the body turns widely, as no measured one does.
-
-    A yaw of exactly 0 throughout, with travel another way, is a publisher's unset orientation.
-    """
+    """Where the yaw keeps one exact value while the body turns widely, as no measured one does."""
     known = np.isfinite(yaw)
-    if not yaw[known].any() and np.cos(travel.slip).mean() < _FOLLOWS_CLOSELY:
-        return known
     run = np.zeros(len(yaw), dtype=int)  # numbers the runs of one value from 1, across gaps too
     run[known] = np.cumsum(np.diff(yaw[known], prepend=np.nan) != 0)
     within = np.where(run[travel.first_frame] == run[travel.last_frame], run[travel.first_frame], 0)

@@ -203,3 +203,15 @@ def test_no_repair_turns_off_every_repair(Recorder, swarm, tmp_path, fault):
     else:
         assert recorded.duration == pytest.approx(np.ptp(stamps) + 7 * (fault == "skew"))
     assert not any("repair" in warning for warning in recorded.warnings)
+
+
+def test_an_unset_orientation_is_told_from_a_robot_that_reverses(load):
+    def poses(*courses):
+        path = TIMES[:, None] * 0.2 * np.exp(1j * np.radians(courses)) + 1j * np.arange(3)
+        return np.stack([path.real + 1, path.imag, np.zeros(path.shape)], axis=-1)
+
+    unset = load(poses(0, 90, 180), "x,y,heading")
+    assert np.degrees(unset.heading[-1]) == pytest.approx([0, 90, 180])
+    reversing = load(poses(0, 0, 180), "x,y,heading")
+    assert not reversing.heading.any()
+    assert "1.00 with the yaw as it is, and 0.33" in reversing.warnings[0]

@@ -16,12 +16,14 @@ from swarm_vision.arrays import Floats, wrap
 from swarm_vision.control.base import Command
 from swarm_vision.control.config import RobotParams
 from swarm_vision.hardware import HOKUYO, MODELS
+from swarm_vision.onboard.odometry_log import readings_of
 from swarm_vision.onboard.own_motion import OwnMotion
 from swarm_vision.params import parse_settings, validate
 from swarm_vision.perception.laser.scan import ScanGeometry
 from swarm_vision.perception.laser.segmenter import LaserSegmenter
 from swarm_vision.perception.laser.strays import StrayFilter
 from swarm_vision.perception.percept import Percept
+from swarm_vision.perception.pose import Pose
 from swarm_vision.perception.tracker import Tracker
 
 STREAMS = (
@@ -44,8 +46,8 @@ class Stream:
     sweep: float
     stamps: Floats
     ranges: Floats
-    odometry: Floats
-    """At each scan: stamp, yaw, speed, turn rate, x and y. Without odometry it stands still."""
+    odometry: list[Pose]
+    """At each scan. Without odometry it stands still."""
 
 
 def read_stream(path: Path, topic: str) -> Stream:
@@ -53,12 +55,12 @@ def read_stream(path: Path, topic: str) -> Stream:
         scans = [scan for _, _, scan in bag.messages([topic])]
         poses = [m for _, _, m in bag.messages(["/odom"])] if "/odom" in bag.topics else []
     one, stamps = scans[0], np.array([seconds(scan.header.stamp) for scan in scans])
-    odometry = np.zeros((len(scans), 6))
-    odometry[:, 0] = stamps
-    for row, message in zip(odometry, poses, strict=False):  # one for each scan, if any
+    odometry = [Pose(stamp, 0.0, 0.0, 0.0) for stamp in stamps]
+    for k, message in enumerate(poses[: len(scans)]):  # one for each scan, if any
         pose, twist = message.pose.pose, message.twist.twist
         yaw = 2 * np.arctan2(pose.orientation.z, pose.orientation.w)
-        row[1:] = yaw, twist.linear.x, twist.angular.z, pose.position.x, pose.position.y
+        place = pose.position
+        odometry[k] = Pose(stamps[k], place.x, place.y, yaw, twist.linear.x, twist.angular.z)
     layout = (one.angle_min, one.angle_increment, len(one.ranges), one.range_min, one.range_max)
     sweep = one.time_increment * (len(one.ranges) - 1)
     ranges = np.array([scan.ranges for scan in scans])
@@ -71,10 +73,14 @@ def perceive(stream: Stream, ranges: Floats, config: RobotParams) -> list[Percep
     segment, percepts = LaserSegmenter(config.laser, stream.geometry, RADIUS), []
     without_strays = StrayFilter()
     for k, now in enumerate(stream.stamps):
-        stamp, reading = stream.stamps[k : k + 1], stream.odometry[k : k + 1]
+        stamp, reading = stream.stamps[k : k + 1], readings_of([stream.odometry[k]])
         motion.report(reading, now)
         own = motion.advance(
-            stamp, stamp, Command(reading[:, 2].copy(), reading[:, 3].copy()), now, stream.sweep
+            stamp,
+            stamp,
+            Command(reading["speed"].copy(), reading["turn"].copy()),
+            now,
+            stream.sweep,
         )
         scan = without_strays(ranges[k : k + 1], stream.geometry, config.laser, stamp, own.yaw)
         percepts.append(tracker.update(segment(scan, None, own.swept), stamp, own))
@@ -93,7 +99,7 @@ def add_discs(
     angles = geometry.angles
     live = angles[geometry.returns(ranges).any(axis=0)]  # some beams only ever hold a code
     place, velocity, born = 0j, 0j, -np.inf
-    for k, (now, yaw, _, _, x, y) in enumerate(stream.odometry):
+    for k, (now, x, y, yaw, _, _) in enumerate(stream.odometry):
         depth = np.where(geometry.returns(ranges[k]), ranges[k], geometry.range_max)
         for _ in range(20):
             centre = (

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from swarm_vision.arrays import Floats, wrap
+from swarm_vision.compiled import layout_of, records
 from swarm_vision.control.base import Command
 from swarm_vision.gazebo.description import camera_ring
 from swarm_vision.gazebo.world import WALL_THICKNESS
@@ -16,7 +17,8 @@ from swarm_vision.sim.arena import build_arena
 from swarm_vision.sim.plant import Snapshot
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.sensors.lidar import Lidar
-from swarm_vision.sim.worlds.robots.bodies import Odometer, Wheels
+from swarm_vision.sim.worlds.robots.odometer import Odometer, poses_of
+from swarm_vision.sim.worlds.robots.wheels import BodyVelocity, Wheels
 
 _TOUCH = 0.002  # Gazebo's contacts are soft, so bodies this close count as touching
 _STILL = 1e-4  # a speed or turn rate below this is the solver's jitter, which no encoder counts
@@ -62,7 +64,8 @@ class GazeboPlant:
         self._contacts = 0
 
     def step(self, command: Command) -> None:
-        self._link.drive(self._wheels.follow(command))
+        velocity = self._wheels.follow(command)
+        self._link.drive(np.column_stack((velocity["speed"], velocity["turn"])))
 
     def sense(self) -> Snapshot:
         frame = self._link.next_frame()
@@ -73,12 +76,13 @@ class GazeboPlant:
         self._last = frame
         self._count_contacts(frame.poses[:, :2])
         ranges, intensities = self._scans(frame)
+        odometry = self._odometer.read(0.0, ages=np.zeros(len(frame.poses)))
         return Snapshot(
             time=round(frame.time - self._start, 6),
             poses=frame.poses,
-            odometry=self._odometer.poses,
-            speed=self._odometer.velocity[:, 0],
-            turn=self._odometer.velocity[:, 1],
+            odometry=poses_of(odometry),
+            speed=odometry["speed"],
+            turn=odometry["turn"],
             contacts=self._contacts,
             geometry=self._lidar.geometry,
             ranges=ranges,
@@ -90,8 +94,11 @@ class GazeboPlant:
         dx, dy, turned = (now.poses - before.poses).T
         turned, dt = wrap(turned), now.time - before.time
         heading = before.poses[:, 2] + turned / 2
-        velocity = np.column_stack((dx * np.cos(heading) + dy * np.sin(heading), turned)) / dt
-        self._odometer.advance(np.where(np.abs(velocity) < _STILL, 0.0, velocity), dt)
+        driven = dx * np.cos(heading) + dy * np.sin(heading)
+        velocity = records(len(driven), layout_of(BodyVelocity))
+        for name, rate in (("speed", driven / dt), ("turn", turned / dt)):
+            velocity[name][:] = np.where(np.abs(rate) < _STILL, 0.0, rate)
+        self._odometer.advance(velocity, dt)
 
     def _count_contacts(self, points: Floats) -> None:
         radius = self._scenario.body.radius

@@ -1,79 +1,102 @@
 """A robot's own yaw and speed at each scan, from odometry that may be coarse, late or broken.
 
-Odometry is kept as a short history of yaws, so that a scan's first and last beam each get the yaw
-of their own time. The commands stand in where it has stopped or frozen. The direct simulator runs
-this for a batch of robots, and the robot node for one.
+The tracker needs them to take the robot's own motion out of the optic flow. Healthy odometry is
+read at the times of a scan's first and last beam. Where it has stopped or frozen, the commands
+stand in: `OdometryState` lists the cases. The direct simulator runs this for a batch of robots,
+and the robot node for one.
 
 Odometry that shows no motion at all may have frozen, or the wheels may have stalled. It is believed
 unless the things in view have turned as the commands say.
 """
 
-from typing import Any
+from enum import Enum
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Bools, Floats, wrap
-from swarm_vision.compiled import compiled, record_type, subroutine
+from swarm_vision.arrays import Bools, Floats, wrap
+from swarm_vision.compiled import Records, compiled, layout_of, records, subroutine
 from swarm_vision.control.base import Command
-from swarm_vision.perception.angles import wrapped
+from swarm_vision.onboard.odometry_log import (
+    HISTORY,
+    OdometryLog,
+    OdometryReading,
+    YawSample,
+    add_reading,
+    present_turn,
+    yaw_at,
+)
 from swarm_vision.perception.percept import Blobs, Odometry
 
-MAX_AGE = 0.3
-"""Seconds for which one odometry message is carried forward."""
-
-FROZEN_ANGLE = 0.2
-"""Radians of rotation that an unchanging yaw must miss to be reported as frozen."""
-
-_HISTORY = 32  # messages
-_OTHER_CLOCK = 0.5  # seconds between a scan's stamp and odometry's, beyond their arrivals
-_COARSE = 0.03  # radians that a healthy yaw may miss; a Create reports whole degrees
 _AT_REST = 0.02  # m/s that odometry may read at rest: four times the simulated noise
-_UNMATCHED = 0.1  # radians from its expected bearing at which a blob is another one
-_YAW_STEPS = 2.0**22  # to a turn; in them, a yaw is not changed by going through a quaternion
+_FROZEN_ANGLE = 0.03  # rad that a frozen yaw has missed: nearly two of a Create's whole degrees
 
-_STATE = record_type(
-    floats=(
-        *("stamp", "arrival", "reported_yaw", "speed", "turn"),  # of the newest message
-        "time",  # of the last scan...
-        "unrenewed",  # ...how long, by the scans' times, no message had come by then...
-        "yaw",  # ...the yaw that it was given...
-        "measured",  # ...and what the history said of it
-        "assumed",  # the rotation added since the reported yaw last changed
-        "withheld",  # the commanded rotation of the last scan that odometry at rest denied
-        *("command", "command_before", "command_earlier"),  # turn rates
-    ),
-    ints=("messages",),  # that have come so far
-    bools=(
-        "has_moved",  # odometry has shown motion at least once
-        "renewed",  # a message has come since the last scan...
-        "changed",  # ...and its yaw was a new one
-        "followed",  # the last scan's yaw came from odometry
-    ),
-)
+# These were chosen by judgement, and checked on simulated faults.
+_TIMEOUT = 0.3  # seconds for which one reading is carried forward: six periods at 20 Hz
+_OTHER_CLOCK = 0.5  # seconds by which stamps and arrivals may disagree if the clock is shared
+_WARNING_ANGLE = 0.2  # rad that a frozen yaw must miss before the user is told
+_UNMATCHED = 0.1  # rad from its expected bearing at which a blob is another one
+_BETTER_MATCH = 0.5  # share of the mismatch that a turn must leave, lest noise pass for one
+
+
+class OdometryState(Enum):
+    """How a robot's odometry has behaved since the last scan."""
+
+    SILENT = 0
+    """There is none, or it has timed out."""
+    RESUMED = 1
+    """It is there, and at the last scan it was not."""
+    CHANGING = 2
+    """Its yaw has changed: the healthy case."""
+    NO_NEWS = 3
+    """No reading has come yet, or the robot has never moved."""
+    UNCHANGED = 4
+    """It repeats its yaw, but has missed no more rotation than a coarse yaw would."""
+    FROZEN = 5
+    """It has missed more than that."""
+    THAWED = 6
+    """Its yaw was frozen, and has changed."""
+
+
+class YawEstimate:
+    """One robot's state at its last scan, in s, rad and rad/s."""
+
+    time: float
+    yaw: float
+    """The estimate itself. It does not wrap."""
+    logged_yaw: float
+    """What the odometry's history gave for that time."""
+    assumed: float
+    """The rotation that was added on other grounds since odometry's yaw last changed."""
+    withheld: float
+    """The rotation that would have been assumed for this scan, had odometry not shown rest."""
+    silence: float
+    """How long no reading had come, by the scans' times."""
+    commanded_turn: float
+    commanded_turn_before: float
+    """At the scan before."""
+    commanded_turn_earlier: float
+    """At the scan before that."""
+    had_odometry: bool
 
 
 class OwnMotion:
-    """Keeps a continuous yaw for each of a batch of `robots`."""
+    """Estimates the yaw and speed of each of a batch of `robots`."""
 
     def __init__(self, robots: int = 1) -> None:
-        self._states = np.zeros(robots, _STATE)
-        self._states["arrival"], self._states["time"] = -np.inf, np.nan
-        self._history = np.zeros((robots, _HISTORY, 2))  # rings of time and continuous yaw
+        self._estimates = records(robots, layout_of(YawEstimate))
+        self._logs = records(robots, layout_of(OdometryLog))
+        self._histories = records(robots * HISTORY, layout_of(YawSample))  # robot after robot
+        self._estimates["time"][:], self._logs["arrival"][:] = np.nan, -np.inf
         self._last_blobs: Blobs | None = None
 
-    def report(self, readings: Floats, now: float) -> None:
-        """Take an odometry message of each robot.
-
-        Args:
-            readings: Rows that begin with stamp (s), yaw (rad), speed (m/s) and turn (rad/s).
-            now: Seconds on any steady clock.
-        """
-        _report(self._states, self._history, readings, float(now))
+    def report(self, readings: Records[OdometryReading], now: float) -> None:
+        """Take one odometry reading of each robot, at `now` seconds on any steady clock."""
+        _report(self._estimates, self._logs, self._histories, readings, float(now))
 
     def advance(
         self, stamp: Floats, time: Floats, command: Command, now: float, sweep: float = 0.0
     ) -> Odometry:
-        """Each robot's motion at the end of a scan.
+        """Each robot's motion at the last beam of its next scan.
 
         Args:
             stamp: (N,) the scans' stamps, in seconds.
@@ -82,9 +105,10 @@ class OwnMotion:
             now: Seconds on the clock of `report`.
             sweep: Seconds from a scan's first beam to its last.
         """
-        motion, doubtful = _advance(
-            self._states,
-            self._history,
+        yaw, speed, swept, doubtful = _advance(
+            self._estimates,
+            self._logs,
+            self._histories,
             stamp,
             time,
             command.speed,
@@ -92,164 +116,218 @@ class OwnMotion:
             float(now),
             float(sweep),
         )
-        return Odometry(motion[0], motion[1], motion[2], doubtful)
+        return Odometry(yaw, speed, swept, doubtful)
 
     def check_by_sight(self, odometry: Odometry, blobs: Blobs) -> None:
-        """Add to `odometry`, from `advance`, any turn that it denies but the `blobs` show."""
+        """Add to `odometry`, from `advance`, a commanded turn that it denies but `blobs` show."""
         before, self._last_blobs = self._last_blobs, blobs
         if before is None or odometry.doubtful is None:
             return
-        for row in odometry.doubtful.nonzero()[0]:
-            state = self._states[row]
-            old, new = (seen.completed()[0][seen.owner == row] for seen in (before, blobs))
-            # By half, so that noise and the neighbours' own motion do not pass for a small turn.
-            if _mismatch(old - state.withheld, new) < _mismatch(old, new) / 2:
-                state.yaw += state.withheld
-                state.assumed += state.withheld
-                odometry.yaw[row] = state.yaw
+        for robot in odometry.doubtful.nonzero()[0].tolist():
+            estimate = self._estimates[robot]
+            old, new = _bearings(before, robot), _bearings(blobs, robot)
+            if _mismatch(old - estimate.withheld, new) < _BETTER_MATCH * _mismatch(old, new):
+                estimate.yaw += estimate.withheld
+                estimate.assumed += estimate.withheld
+                odometry.yaw[robot] = estimate.yaw
 
     def warning(self, now: float) -> str | None:
         """What is amiss with the first robot's odometry. A robot need not have any."""
-        state = self._states[0]
-        if state["messages"] and now - state["arrival"] > MAX_AGE:
+        if self._logs["count"][0] and now - self._logs["arrival"][0] > _TIMEOUT:
             return "odometry stopped: own rotation is taken from the commands"
-        if abs(state["assumed"]) > FROZEN_ANGLE:
-            source = "its turn rate" if state["turn"] else "the commands"
+        if abs(self._estimates["assumed"][0]) > _WARNING_ANGLE:
+            source = "its turn rate" if self._logs["turn"][0] else "the commands"
             return f"odometry's yaw is frozen: own rotation is taken from {source}"
         return None
 
 
+def _bearings(blobs: Blobs, robot: int) -> Floats:
+    """The bearings (rad) of the centres of what one robot sees."""
+    bearing, _ = blobs.completed()
+    return bearing[blobs.owner == robot]
+
+
 def _mismatch(expected: Floats, seen: Floats) -> float:
-    """The median angle from each `expected` bearing to the nearest that was `seen`."""
+    """The median angle (rad) from each `expected` bearing to the nearest `seen`, up to a cap."""
     if not (len(expected) and len(seen)):
         return _UNMATCHED
     return float(np.median(np.abs(wrap(expected[:, None] - seen)).min(axis=1, initial=_UNMATCHED)))
 
 
 @compiled
-def _report(states: Any, history: Floats, readings: Floats, now: float) -> None:
-    for row in range(len(states)):
-        state, stamp = states[row], readings[row, 0]
-        speed, turn = readings[row, 2], readings[row, 3]
-        yaw = np.rint(readings[row, 1] * (_YAW_STEPS / TAU)) % _YAW_STEPS * (TAU / _YAW_STEPS)
-        if not np.isfinite(stamp + yaw + speed + turn):
-            continue
-        time = total = 0.0
-        if state.messages:
-            step = stamp - state.stamp
-            if stamp == 0 or abs(step) > 1:  # it has no stamp, or its clock was set
-                step = now - state.arrival
-            if step <= 0:
-                continue
-            rotation, expected = wrapped(yaw - state.reported_yaw), turn * step
-            slope = _slope(history, row, state.messages)
-            error = min(abs(rotation - expected), abs(rotation - state.command * step))
-            if min(error, abs(rotation - slope * step)) > 0.05 + step:  # odometry was reset
-                rotation = expected
-            newest = (state.messages - 1) % _HISTORY
-            time, total = history[row, newest, 0] + step, history[row, newest, 1] + rotation
-            state.changed |= yaw != state.reported_yaw
-        history[row, state.messages % _HISTORY, 0] = time
-        history[row, state.messages % _HISTORY, 1] = total
-        state.messages += 1
-        state.has_moved |= state.changed or speed != 0 or turn != 0
-        state.stamp, state.arrival, state.renewed = stamp, now, True
-        state.reported_yaw, state.speed, state.turn = yaw, speed, turn
+def _report(
+    estimates: Records[YawEstimate],
+    logs: Records[OdometryLog],
+    histories: Records[YawSample],
+    readings: Records[OdometryReading],
+    now: float,
+) -> None:
+    """Add each robot's reading to its log."""
+    for robot in range(len(logs)):
+        history = histories[robot * HISTORY : (robot + 1) * HISTORY]
+        add_reading(logs[robot], history, readings[robot], estimates[robot].commanded_turn, now)
 
 
 @compiled
 def _advance(
-    states: Any,
-    history: Floats,
+    estimates: Records[YawEstimate],
+    logs: Records[OdometryLog],
+    histories: Records[YawSample],
     stamp: Floats,
     time: Floats,
-    speed: Floats,
-    turn: Floats,
+    commanded_speed: Floats,
+    commanded_turn: Floats,
     now: float,
     sweep: float,
-) -> tuple[Floats, Bools]:
-    """Rows of yaw, speed and the rotation during the sweep; and which are doubtful."""
-    motion, doubtful = np.empty((3, len(states))), np.zeros(len(states), np.bool_)
-    for row in range(len(states)):
-        state = states[row]
-        step = time[row] - state.time if np.isfinite(state.time) else 0.0
-        state.command_earlier, state.command_before = state.command_before, state.command
-        state.command, state.time = turn[row], time[row]
-        waited = now - state.arrival
-        state.unrenewed = 0.0 if state.renewed else state.unrenewed + step
-        if max(waited, state.unrenewed) > MAX_AGE:  # a bag may be played faster than it ran
-            state.yaw += turn[row] * step
-            state.followed = False
-            motion[0, row], motion[1, row], motion[2, row] = (
-                state.yaw,
-                speed[row],
-                turn[row] * sweep,
-            )
-            continue
-
-        age = stamp[row] + sweep - state.stamp  # of the newest message, at the last beam
-        if abs(age - waited) > _OTHER_CLOCK:
-            age = waited
-        # A reported turn rate is prompt, but may be as coarse as one degree in one message.
-        slope = _slope(history, row, state.messages) if state.messages > 1 else state.turn
-        rate = min(max(state.turn, slope - 0.25), slope + 0.25)
-        measured = _yaw_at(history, row, state.messages, age, rate)
-        swept = measured - _yaw_at(history, row, state.messages, age - sweep, rate)
-        frozen = abs(state.assumed) > _COARSE
-        at_rest = abs(state.speed) < _AT_REST and not (state.turn or state.changed)
-        doubtful[row] = state.has_moved and at_rest and (speed[row] >= _AT_REST or turn[row] != 0)
-        state.withheld = 0.0
-        if not state.followed:
-            state.yaw += state.turn * step
-            state.assumed = 0.0
-        elif state.changed:  # a frozen yaw may catch up now, or go on from where it stuck
-            state.yaw += turn[row] * step if frozen else measured - state.measured - state.assumed
-            state.assumed = 0.0
-        elif state.has_moved and (state.renewed or frozen):
-            guess = state.turn if state.turn else turn[row] if frozen else _surely(state)
-            if at_rest:  # until `check_by_sight` bears the guess out
-                state.withheld = guess * step
-            added = 0.0 if at_rest else guess * step
-            state.yaw += added + (0.0 if frozen else measured - state.measured)
-            state.assumed += added
-            if abs(state.assumed) > _COARSE:
-                swept = guess * sweep
+) -> tuple[Floats, Floats, Floats, Bools]:
+    """Bring each robot's estimate to its new scan, and return the fields of an `Odometry`."""
+    robots = len(logs)
+    yaw, speed, swept = np.empty(robots), np.empty(robots), np.empty(robots)
+    doubtful = np.zeros(robots, np.bool_)
+    for robot in range(robots):
+        estimate, log = estimates[robot], logs[robot]
+        dt = _begin_scan(estimate, log, time[robot], commanded_turn[robot])
+        state = _state_of(estimate, log, now)
+        if state == OdometryState.SILENT:
+            estimate.yaw += commanded_turn[robot] * dt
+            speed[robot], swept[robot] = commanded_speed[robot], commanded_turn[robot] * sweep
         else:
-            state.yaw += measured - state.measured
-        state.measured, state.followed = measured, True
-        state.renewed = state.changed = False
-        stuck = abs(state.assumed) > _COARSE and not (state.speed or state.turn)
-        motion[0, row], motion[2, row] = state.yaw, swept
-        motion[1, row] = speed[row] if stuck else state.speed
-    return motion, doubtful
+            history = histories[robot * HISTORY : (robot + 1) * HISTORY]
+            offset = _offset_of(stamp[robot] + sweep, log, now)
+            swept[robot] = _follow_odometry(state, estimate, log, history, offset, dt, sweep)
+            speed[robot] = _speed(estimate, log, commanded_speed[robot])
+            doubtful[robot] = _denies_motion(log, commanded_speed[robot], commanded_turn[robot])
+            log.renewed = log.yaw_changed = False
+        estimate.had_odometry = state != OdometryState.SILENT
+        yaw[robot] = estimate.yaw
+    return yaw, speed, swept, doubtful
 
 
 @subroutine
-def _surely(state: Any) -> float:
-    """The turn rate that the last three commands agree on, and that even slow wheels have made."""
-    least = min(state.command, state.command_before, state.command_earlier)
-    most = max(state.command, state.command_before, state.command_earlier)
-    return float(min(max(0.0, least), most))
+def _begin_scan(estimate: YawEstimate, log: OdometryLog, time: float, turn: float) -> float:
+    """Note a scan's `time` and commanded `turn`, and return the seconds since the last scan."""
+    dt = time - estimate.time if np.isfinite(estimate.time) else 0.0
+    estimate.time = time
+    estimate.silence = 0.0 if log.renewed else estimate.silence + dt
+    estimate.commanded_turn_earlier = estimate.commanded_turn_before
+    estimate.commanded_turn_before = estimate.commanded_turn
+    estimate.commanded_turn = turn
+    return dt
 
 
 @subroutine
-def _yaw_at(history: Floats, row: int, messages: int, age: float, rate: float) -> float:
-    """The yaw `age` seconds after the newest message: between messages, or beyond at `rate`."""
-    later = (messages - 1) % _HISTORY
-    time = history[row, later, 0] + age
-    if age < 0:
-        for _ in range(min(messages, _HISTORY) - 1):
-            earlier = (later - 1) % _HISTORY
-            if history[row, earlier, 0] <= time:
-                span = history[row, later, 0] - history[row, earlier, 0]
-                rate = (history[row, later, 1] - history[row, earlier, 1]) / span
-                break
-            later = earlier
-    return float(history[row, later, 1] + rate * (time - history[row, later, 0]))
+def _state_of(estimate: YawEstimate, log: OdometryLog, now: float) -> OdometryState:
+    """Which case holds. Silence is timed by both clocks: a bag may play faster than it ran."""
+    if max(now - log.arrival, estimate.silence) > _TIMEOUT:
+        return OdometryState.SILENT
+    if not estimate.had_odometry:
+        return OdometryState.RESUMED
+    if _is_frozen(estimate):
+        return OdometryState.THAWED if log.yaw_changed else OdometryState.FROZEN
+    if log.yaw_changed:
+        return OdometryState.CHANGING
+    return OdometryState.UNCHANGED if log.renewed and log.has_moved else OdometryState.NO_NEWS
 
 
 @subroutine
-def _slope(history: Floats, row: int, messages: int) -> float:
-    """The mean turn rate over the last 0.15 s of the history."""
-    newest = history[row, (messages - 1) % _HISTORY, 1]
-    return float(newest - _yaw_at(history, row, messages, -0.15, 0.0)) / 0.15
+def _offset_of(stamp: float, log: OdometryLog, now: float) -> float:
+    """Seconds from the newest reading to a `stamp` of the laser; to `now`, if clocks differ."""
+    by_stamps, by_arrivals = stamp - log.stamp, now - log.arrival
+    return by_arrivals if abs(by_stamps - by_arrivals) > _OTHER_CLOCK else by_stamps
+
+
+@subroutine
+def _follow_odometry(
+    state: OdometryState,
+    estimate: YawEstimate,
+    log: OdometryLog,
+    history: Records[YawSample],
+    offset: float,
+    dt: float,
+    sweep: float,
+) -> float:
+    """Add the rotation since the last scan to the estimate; return that during this scan (rad).
+
+    The last beam was taken `offset` seconds after the newest reading, `dt` after that of the last
+    scan, and `sweep` after the first beam.
+    """
+    turn, stand_in = present_turn(log, history), _stand_in_turn(estimate, log)
+    logged_yaw = yaw_at(log, history, offset, turn)
+    logged_rotation = logged_yaw - estimate.logged_yaw
+    estimate.logged_yaw, estimate.withheld = logged_yaw, 0.0
+
+    if state == OdometryState.RESUMED:  # there is no logged yaw of the last scan to subtract
+        rotation, estimate.assumed = log.turn * dt, 0.0
+    elif state == OdometryState.CHANGING:  # the new yaw includes what was assumed meanwhile
+        rotation, estimate.assumed = logged_rotation - estimate.assumed, 0.0
+    elif state == OdometryState.THAWED:  # it may catch up now, or go on from where it stuck
+        rotation, estimate.assumed = estimate.commanded_turn * dt, 0.0
+    elif state == OdometryState.UNCHANGED:
+        rotation = _assume(estimate, log, stand_in * dt) + logged_rotation
+    elif state == OdometryState.FROZEN:
+        rotation = _assume(estimate, log, stand_in * dt)
+    else:  # NO_NEWS
+        rotation = logged_rotation
+    estimate.yaw += rotation
+
+    if _is_frozen(estimate):
+        return stand_in * sweep
+    return logged_yaw - yaw_at(log, history, offset - sweep, turn)
+
+
+@subroutine
+def _stand_in_turn(estimate: YawEstimate, log: OdometryLog) -> float:
+    """The turn rate (rad/s) to go by while odometry's yaw does not change."""
+    if log.turn:
+        return log.turn
+    if _is_frozen(estimate):
+        return estimate.commanded_turn
+    return _steady_command(estimate)
+
+
+@subroutine
+def _steady_command(estimate: YawEstimate) -> float:
+    """The slowest of the last three commanded turns, which even lagging wheels have reached.
+
+    It is zero unless all three go the same way.
+    """
+    turns = estimate.commanded_turn, estimate.commanded_turn_before, estimate.commanded_turn_earlier
+    return min(max(0.0, min(turns)), max(turns))
+
+
+@subroutine
+def _assume(estimate: YawEstimate, log: OdometryLog, rotation: float) -> float:
+    """Note and return a `rotation` (rad) that odometry's yaw has missed.
+
+    If odometry shows rest it returns zero, and leaves the rotation to `check_by_sight`.
+    """
+    if _shows_rest(log):
+        estimate.withheld = rotation
+        return 0.0
+    estimate.assumed += rotation
+    return rotation
+
+
+@subroutine
+def _speed(estimate: YawEstimate, log: OdometryLog, commanded_speed: float) -> float:
+    """The reported speed (m/s); the commanded one if odometry has frozen with zero speeds."""
+    return commanded_speed if _is_frozen(estimate) and not (log.speed or log.turn) else log.speed
+
+
+@subroutine
+def _denies_motion(log: OdometryLog, commanded_speed: float, commanded_turn: float) -> bool:
+    """Whether odometry that has worked before shows rest, while the robot is told to move."""
+    told_to_move = commanded_speed >= _AT_REST or commanded_turn != 0
+    return log.has_moved and _shows_rest(log) and told_to_move
+
+
+@subroutine
+def _shows_rest(log: OdometryLog) -> bool:
+    """Whether the readings since the last scan show neither speed nor rotation."""
+    return abs(log.speed) < _AT_REST and not (log.turn or log.yaw_changed)
+
+
+@subroutine
+def _is_frozen(estimate: YawEstimate) -> bool:
+    """Whether odometry's yaw has missed more rotation than its coarseness explains."""
+    return abs(estimate.assumed) > _FROZEN_ANGLE

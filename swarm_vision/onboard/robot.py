@@ -15,6 +15,7 @@ from swarm_vision.control.pilot import Pilot
 from swarm_vision.onboard.base_watch import BaseWatch
 from swarm_vision.onboard.interlock import Halt, Interlock
 from swarm_vision.onboard.mount import mount_moved, mount_sensors
+from swarm_vision.onboard.odometry_log import readings_of
 from swarm_vision.onboard.own_motion import OwnMotion
 from swarm_vision.onboard.params import NodeParams, robot_index
 from swarm_vision.onboard.senses import FrameMotion, header_of, make_senses, sweep_of
@@ -124,8 +125,7 @@ class Onboard:
     def take_odometry(self, odometry: Pose, now: float) -> None:
         if isfinite(odometry.yaw + odometry.speed + odometry.turn):
             self._odometry, self._odometry_arrival = odometry, now
-        reading = odometry.stamp, odometry.yaw, odometry.speed, odometry.turn
-        self.motion.report(np.array([reading], float), now)
+        self.motion.report(readings_of([odometry]), now)
         if self.interlock.armed and self.recorded_motion is None:
             self.base.report(odometry, self.command)
 

@@ -9,11 +9,12 @@ import numpy as np
 from swarm_vision.arrays import Floats
 from swarm_vision.params import Params, Task, param
 
-DEAD_SHARE = 0.6
-"""Of `wheel_lag`, this share passes before the wheels respond; the rest is their time constant."""
+DEAD_TIME_SHARE = 0.6
+"""Of `wheel_lag`, the share before the wheels respond; the rest is their time constant. A guess."""
 
-_ODOMETRY_PERIOD = 0.05
-_LONGEST_JITTER = 4.0  # times its mean
+_ODOMETRY_PERIOD = 0.05  # seconds: a Create 3 publishes at 20 Hz
+_LONGEST_JITTER = 4.0  # times its mean; 2% of exponential draws are cut to this
+_RANDOM_STREAM = 5  # of the scenario's seed; each source of errors has its own
 
 
 class Flaws(NamedTuple):
@@ -109,30 +110,35 @@ class MessageTiming:
     """
 
     def __init__(self, flaws: Flaws, robots: int, period: float, seed: int) -> None:
-        self._flaws, self._random = flaws, np.random.default_rng((seed, 5))
-        self._response = flaws.scan_delay + DEAD_SHARE * flaws.wheel_lag
-        phases = self._random.random((2, robots)) * flaws.phases
-        self.scan_age: Floats = phases[0] * min(period, self._response)
+        self._flaws, self._random = flaws, np.random.default_rng((seed, _RANDOM_STREAM))
+        # From a scan's last beam until the wheels begin to respond to it.
+        self._dead_time = flaws.scan_delay + DEAD_TIME_SHARE * flaws.wheel_lag
+        laser_phase, odometry_phase = self._random.random((2, robots)) * flaws.phases
+        self.scan_age: Floats = laser_phase * min(period, self._dead_time)
         """How long ago the last beam was taken."""
         self.odometry_age: Floats = np.zeros(robots)
         """How long ago the newest odometry was read."""
-        self.command_delay: Floats = self._response - self.scan_age
+        self.command_delay: Floats = self._dead_time - self.scan_age
         """How long from now the wheels begin to respond."""
-        self._odometry_phase = phases[1] * _ODOMETRY_PERIOD
+        self._first_odometry = odometry_phase * _ODOMETRY_PERIOD
         self.varies = bool(flaws.odometry_delay or flaws.jitter or flaws.phases)
+        """Whether `draw` must be called for each step."""
         self.longest = (
-            self._response + flaws.odometry_delay + _LONGEST_JITTER * flaws.jitter
+            self._dead_time + flaws.odometry_delay + _LONGEST_JITTER * flaws.jitter
         ) + _ODOMETRY_PERIOD * flaws.phases
-        """A bound on all three."""
+        """A bound on the two ages and the delay."""
 
     def draw(self, time: float) -> None:
-        """Choose the delays of the step at `time`."""
+        """Choose `odometry_age` and `command_delay` for the step at `time` seconds.
+
+        A robot decides when its scan arrives, with the newest odometry that has arrived by then.
+        """
         flaws, shape = self._flaws, (2, len(self.scan_age))
         jitter = flaws.jitter * np.minimum(self._random.exponential(size=shape), _LONGEST_JITTER)
-        scan_arrived = self.scan_age - flaws.scan_delay - jitter[0]  # this long ago
-        self.odometry_age = np.maximum(scan_arrived + flaws.odometry_delay + jitter[1], 0)
-        if flaws.phases:
-            self.odometry_age += (
-                time - self.odometry_age - self._odometry_phase
-            ) % _ODOMETRY_PERIOD
-        self.command_delay = self._response - self.scan_age + jitter[0]
+        scan_jitter, odometry_jitter = jitter[0], jitter[1]
+        since_scan_arrived = self.scan_age - flaws.scan_delay - scan_jitter
+        age = np.maximum(since_scan_arrived + flaws.odometry_delay + odometry_jitter, 0)
+        if flaws.phases:  # back to the last tick of the base's own clock
+            age += (time - age - self._first_odometry) % _ODOMETRY_PERIOD
+        self.odometry_age = age
+        self.command_delay = self._dead_time - self.scan_age + scan_jitter

@@ -7,11 +7,13 @@ from hypothesis import strategies as st
 
 from swarm_vision import Command
 from swarm_vision.arrays import wrap
+from swarm_vision.onboard.odometry_log import readings_of
 from swarm_vision.onboard.own_motion import OwnMotion
+from swarm_vision.perception.pose import Pose
 
 
 def report(motion, stamp, yaw, turn, now, speed=0.2):
-    motion.report(np.array([[stamp, wrap(yaw), speed, turn]], float), now)
+    motion.report(readings_of([Pose(stamp, 0, 0, wrap(yaw), speed, turn)]), now)
 
 
 def advance(motion, stamp, turn, now=None, sweep=0.0):

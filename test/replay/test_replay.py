@@ -80,7 +80,7 @@ def test_a_recording_gives_the_commands_that_the_robot_gave(write, sensor, leaf)
             )
         else:
             data = messages.encode_image(time, "camera", reading.images[1])
-        pose = messages.Pose(time, 0, 0, *own[1, 1:4])
+        pose = messages.Pose(time, 0, 0, own[1].yaw, own[1].speed, own[1].turn)
         records.append((f"/r1/{leaf}", 5000 + time / 3, data))
         records.append(("/r0/odom", 5000 + time / 3, odom(time, time, 1)))
         records.append(

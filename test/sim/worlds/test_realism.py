@@ -102,7 +102,7 @@ def test_odometry_is_late_coarse_and_true_to_its_stamps():
     ages = []
     for _ in range(20):
         drive(bodies, 0, 0.5, 1)
-        stamp, yaw = bodies.odometry().T[:2]
+        stamp, yaw = bodies.odometry()["stamp"], bodies.odometry()["yaw"]
         ages.append(bodies.time - stamp)
         assert np.degrees(yaw) == pytest.approx(np.rint(np.degrees(yaw)))
         assert yaw == pytest.approx(

@@ -9,6 +9,7 @@ from swarm_vision.sim.arena import build_arena
 from swarm_vision.sim.placement import start_poses
 from swarm_vision.sim.sensors.lidar import Lidar
 from swarm_vision.sim.worlds.robots.bodies import Bodies
+from swarm_vision.sim.worlds.robots.odometer import poses_of
 
 A = 0.1651
 ARENAS = ["room", "open", "corridor", "ring", "obstacles", "torus"]
@@ -65,14 +66,14 @@ def test_a_steady_command_drives_an_exact_circle():
     world = world_of([[0, 0, 0]])
     drive(world, 0.2, np.pi / 10, 100)
     assert world.poses[0, :2] == pytest.approx([0, 2 * 0.2 / (np.pi / 10)])
-    error = np.abs(world.odometer.poses[0, :2] - world.poses[0, :2]).max()
+    error = np.abs(poses_of(world.odometry())[0, :2] - world.poses[0, :2]).max()
     assert 0 < error < 0.2
 
 
 def test_each_wheel_clips_by_itself():
     world = world_of([[0, 0, 0]])
     drive(world, 0.5, 1.0, 1)
-    assert world.velocity[0] == pytest.approx([(0.5 + 0.371) / 2, 0.5])
+    assert list(world.velocity[0]) == pytest.approx([(0.5 + 0.371) / 2, 0.5])
 
 
 def test_latency_delays_the_motion():

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import compiled
+from swarm_vision.compiled import Records, compiled, layout_of, records
 from swarm_vision.control.base import Command
+from swarm_vision.onboard.odometry_log import OdometryReading
 from swarm_vision.sim.arena import build_arena
 from swarm_vision.sim.people import People
 from swarm_vision.sim.placement import start_poses
@@ -18,10 +19,15 @@ from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.sensors.lidar.scanner import Crowd
 from swarm_vision.sim.trail import remember, stamp
 from swarm_vision.sim.worlds.robots.contacts import separate
-from swarm_vision.sim.worlds.robots.wheels import Odometer, Wheels, drive
+from swarm_vision.sim.worlds.robots.odometer import Odometer
+from swarm_vision.sim.worlds.robots.wheels import BodyVelocity, Wheels, drive
+
+_LONGEST_MOVE = 0.5  # radii between two tests for contact, so that no body passes through another
 
 
 class Bodies:
+    """The robots and people of one swarm, at the step that they have reached."""
+
     def __init__(self, scenario: Scenario) -> None:
         robots, body, arena = scenario.robots, scenario.body, build_arena(scenario.arena)
         self.scenario, self.dt = scenario, 1 / scenario.rate
@@ -32,8 +38,8 @@ class Bodies:
         """Its last circles are people's legs, and are moved in place."""
         self.poses = start_poses(scenario, build_arena(scenario.arena))
         """(N, 3) true x, y and yaw."""
-        self.velocity: Floats = np.zeros((robots, 2))
-        """(N, 2) speed and turn rate that the wheels made in the last step."""
+        self.velocity = records(robots, layout_of(BodyVelocity))
+        """What the wheels made in the last step."""
         self.steps = 0
         self.time = 0.0
         """Seconds since the start, exactly as a message's stamp gives them."""
@@ -42,32 +48,35 @@ class Bodies:
         self.contacts = 0
         """How many times two robots, or a robot and anything else, have come to touch."""
         self._touching: set[tuple[int, int]] = set()
-        self._by_x = self.poses[:, 0].argsort()
-        self._solids = body.radius, arena.segments, arena.circles, arena.period or (0.0, 0.0)
-        # Short moves, so that no body passes through a wall or another body at a low rate.
-        self._parts = math.ceil(body.max_wheel_speed * self.dt / (body.radius / 2))
-        self._delays = MessageTiming(scenario.realism.flaws, robots, self.dt, scenario.seed)
-        self._first_beam_age = self._delays.scan_age + scenario.sweep_time
-        late = self._delays.varies or scenario.sweep_time > 0
-        depth = int((self._delays.longest + scenario.sweep_time) / self.dt) + 2 if late else 1
-        self._trail = np.repeat(self.poses[None], depth, 0)
-        self.crowd = Crowd(self._trail, self._by_x, self._delays.scan_age)
+        self._by_x = self.poses[:, 0].argsort()  # the robots' numbers, in the order of their x
+        self._radius = body.radius
+        self._substeps = math.ceil(body.max_wheel_speed * self.dt / (_LONGEST_MOVE * body.radius))
+        self._timing = MessageTiming(scenario.realism.flaws, robots, self.dt, scenario.seed)
+        self._first_beam_age = self._timing.scan_age + scenario.sweep_time
+        self._trail = np.repeat(self.poses[None], self._steps_to_remember(), 0)
+        self.crowd = Crowd(self._trail, self._by_x, self._timing.scan_age)
         """The robots, for their lasers. It is kept up to date in place."""
-        self._wheels, self.odometer = Wheels(scenario), Odometer(scenario, depth)
+        self._wheels, self._odometer = Wheels(scenario), Odometer(scenario, len(self._trail))
+
+    def _steps_to_remember(self) -> int:
+        """How many poses, with the present one, late and sweeping sensors interpolate between."""
+        if not (self._timing.varies or self.scenario.sweep_time):
+            return 1
+        return int((self._timing.longest + self.scenario.sweep_time) / self.dt) + 2
 
     @property
     def people(self) -> Floats | None:
         """(P, 2) where the people are, if there are any."""
         return self._people.positions if self._people else None
 
-    def odometry(self) -> Floats:
-        """Each robot's newest odometry, as `Odometer.readings` gives it."""
-        return self.odometer.readings(self.time, self._delays.odometry_age)
+    def odometry(self, out: Records[OdometryReading] | None = None) -> Records[OdometryReading]:
+        """The newest odometry that has reached each robot; written into `out`, if that is given."""
+        return self._odometer.read(self.time, self._timing.odometry_age, out)
 
     def step(self, command: Command) -> None:
         """Drive for one period."""
-        self.velocity = self._wheels.follow(command, self._delays.command_delay)
-        self.odometer.advance(self.velocity, self.dt)
+        self.velocity = self._wheels.follow(command, self._timing.command_delay)
+        self._odometer.advance(self.velocity, self.dt)
         self.steps += 1
         self.time = stamp(self.steps * self.dt, 0.0)
         if self._people:
@@ -77,25 +86,28 @@ class Bodies:
             self._trail,
             self.velocity,
             self.dt,
-            self._parts,
+            self._substeps,
             self._by_x,
-            *self._solids,
+            self._radius,
+            self.arena.segments,
+            self.arena.circles,
+            self.arena.period or (0.0, 0.0),
             self.time,
             self._first_beam_age,
         )
         if touching or self._touching:
             self.contacts += len(set(touching) - self._touching)
             self._touching = set(touching)
-        if self._delays.varies:
-            self._delays.draw(self.time)
+        if self._timing.varies:
+            self._timing.draw(self.time)
 
 
 @compiled
 def _move(
     trail: Floats,
-    velocity: Floats,
+    velocity: Records[BodyVelocity],
     dt: float,
-    parts: int,
+    substeps: int,
     by_x: Ints,
     radius: float,
     segments: Floats,
@@ -104,14 +116,18 @@ def _move(
     time: float,
     first_beam_age: Floats,
 ) -> tuple[Floats, Floats, list[tuple[int, int]]]:
-    """Add the new poses to `trail`. Returns them, the scans' stamps, and the pairs that touched."""
+    """Drive for the `dt` seconds up to `time`, parting what overlaps; add the poses to `trail`.
+
+    `by_x` to `period` are as `separate` takes them. Returns the new poses, the stamps of scans
+    that began `first_beam_age` seconds ago, and the pairs that touched.
+    """
     poses, stamps = trail[0].copy(), np.empty(len(velocity))
-    touching = [(0, 0) for _ in range(0)]
-    for _ in range(parts):
-        for i in range(len(poses)):
-            drive(poses, i, velocity[i, 0], velocity[i, 1], dt / parts)
+    touching = [(0, 0) for _ in range(0)]  # an empty list whose type Numba can tell
+    for _ in range(substeps):
+        for robot in range(len(poses)):
+            drive(poses, robot, velocity[robot], dt / substeps)
         separate(poses, by_x, radius, segments, circles, period, touching)
     remember(trail, poses)
-    for i in range(len(poses)):
-        stamps[i] = stamp(time, first_beam_age[i])
+    for robot in range(len(poses)):
+        stamps[robot] = stamp(time, first_beam_age[robot])
     return poses, stamps, touching

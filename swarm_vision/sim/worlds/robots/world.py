@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from swarm_vision.arrays import Floats, Ints, joined
-from swarm_vision.compiled import THREADS
+from swarm_vision.compiled import THREADS, Records, layout_of, records
 from swarm_vision.control.base import Command
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.pilot import Pilot
 from swarm_vision.control.registry import BUILT_IN
 from swarm_vision.control.terms import Terms
+from swarm_vision.onboard.odometry_log import OdometryReading
 from swarm_vision.sim.arena import ArenaParams
 from swarm_vision.sim.result import Result
 from swarm_vision.sim.scenario import Scenario
@@ -69,6 +70,7 @@ class RobotsWorld:
             raise ValueError(f"{len(scenarios)} seeds of this scenario cannot share a batch")
         self._swarms = [Bodies(seeded) for seeded in scenarios]
         self.bodies = self._swarms[0]
+        self._odometry = records(len(scenarios) * scenario.robots, layout_of(OdometryReading))
         self._eyes = Eyes(scenario, self.bodies.arena)
         self._batches = [
             self._batch(ids[first : first + BATCH], config)
@@ -131,7 +133,9 @@ class RobotsWorld:
 
     def look(self) -> None:
         seen = self._eyes.read(self.poses)
-        odometry = joined([swarm.odometry() for swarm in self._swarms])
+        odometry, robots = self._odometry, self.scenario.robots
+        for run, swarm in enumerate(self._swarms):
+            swarm.odometry(out=odometry[run * robots : (run + 1) * robots])
         stamps = joined([swarm.scan_stamps for swarm in self._swarms])
         if self.scenario.sensor != "laser":
             stamps = np.full(len(stamps), self.time)
@@ -151,7 +155,7 @@ class RobotsWorld:
             self.observer(RobotsStep(self.bodies, seen, self.pilots, self._command))
 
     def _sense(
-        self, seen: Reading, stamps: Floats, odometry: Floats, batch: Batch
+        self, seen: Reading, stamps: Floats, odometry: Records[OdometryReading], batch: Batch
     ) -> tuple[Reading, Perceived]:
         rows = batch.rows
         reading = seen.of(rows)

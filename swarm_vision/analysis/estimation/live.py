@@ -94,7 +94,7 @@ class _Inbox:
         return log
 
 
-class _Estimate:
+class _JudgedFilter:
     """The filter of a fixed set of robots, and which of them it has placed."""
 
     def __init__(self, starts: Floats) -> None:
@@ -134,7 +134,7 @@ class LiveEstimator:
 
     def __init__(self) -> None:
         self._inboxes: dict[str, _Inbox] = {}
-        self._estimate: _Estimate | None = None
+        self._estimate: _JudgedFilter | None = None
         self._time = -inf  # of the last step
         self._random = np.random.default_rng(0)
 
@@ -164,7 +164,7 @@ class LiveEstimator:
         newest = [inbox.newest for inbox in self._inboxes.values()]
         covered = min(time for time in newest if time > now - _MOST_BEHIND)
         if self._estimate is None or len(self._estimate.placed) < len(self._inboxes):
-            self._estimate = _Estimate(self._starts())
+            self._estimate = _JudgedFilter(self._starts())
         while self._time + STEP + _WAIT <= covered:
             self._time += STEP
             self._estimate.take(self._pop_step(self._time))

@@ -54,7 +54,7 @@ class Match(NamedTuple):
     """By how much the next best candidate's χ² is worse."""
 
 
-class Unknowns(NamedTuple):
+class Alignment(NamedTuple):
     """What a registration solves for. Scales are given less one, so that all priors are zero."""
 
     x: Floats
@@ -66,7 +66,7 @@ class Unknowns(NamedTuple):
     candidate_turn: Floats
 
 
-class Problem(NamedTuple):
+class PathPairs(NamedTuple):
     """The measurements for all pairs of tracklet and candidate."""
 
     observer_motion: Floats
@@ -88,17 +88,17 @@ class Problem(NamedTuple):
 
 
 class Linearisation(NamedTuple):
-    """The terms of the residual at given `Unknowns`. Arrays are (A, C, K)."""
+    """The terms of the residual at a given `Alignment`. Arrays are (A, C, K)."""
 
     residual: Points
     jacobian: list[Points | complex]
-    """Minus the residual's derivative by each of the `Unknowns`, in their order."""
+    """Minus the residual's derivative by each field of `Alignment`, in their order."""
     line_of_sight: Points
     candidate_path: Points
     """p_c, in the candidate's own present frame."""
 
 
-class _Solution(NamedTuple):
+class _PathFits(NamedTuple):
     """Arrays (A, C)."""
 
     position: Points
@@ -125,13 +125,13 @@ def recognise(motion: Floats, present: Bools, sightings: Sightings, tracklet: In
     solution = _solve(_problem(motion, sightings, tracklet, observer))
     matches = []
     for k, count in enumerate(np.bincount(tracklet).tolist()):
-        match = _best_candidate(_Solution._make(field[k] for field in solution), observer[k], count)
+        match = _best_candidate(_PathFits._make(field[k] for field in solution), observer[k], count)
         if match and present[sightings.step[tracklet == k], match.target].all():
             matches.append(match)
     return sorted(matches, key=lambda match: -match.margin)
 
 
-def _best_candidate(fits: _Solution, observer: int, sightings: int) -> Match | None:
+def _best_candidate(fits: _PathFits, observer: int, sightings: int) -> Match | None:
     """From one tracklet's `fits` (C,), the robot that it follows, if that is beyond doubt.
 
     The sensor's noise is not known, so costs are in units of the best fit's mean square residual.
@@ -151,7 +151,7 @@ def _best_candidate(fits: _Solution, observer: int, sightings: int) -> Match | N
     return Match(int(observer), best, fits.position[best], fits.yaw[best], margin)
 
 
-def _problem(motion: Floats, sightings: Sightings, tracklet: Ints, observer: Ints) -> Problem:
+def _problem(motion: Floats, sightings: Sightings, tracklet: Ints, observer: Ints) -> PathPairs:
     """The candidates are the robots and, last, clutter that stands or goes straight."""
 
     def by_step(values: np.ndarray, elsewhere: float = 0.0) -> np.ndarray:
@@ -162,7 +162,7 @@ def _problem(motion: Floats, sightings: Sightings, tracklet: Ints, observer: Int
     straight = np.zeros_like(motion[:, :1])
     straight[..., FORWARD] = _CLUTTER_SPEED * STEP
     candidates = np.concatenate([motion, straight], axis=1).swapaxes(0, 1)
-    return Problem(
+    return PathPairs(
         observer_motion=candidates[observer, None],
         candidate_motion=candidates,
         point=by_step(sightings.points(), elsewhere=1.0),  # any point that has a direction
@@ -172,21 +172,21 @@ def _problem(motion: Floats, sightings: Sightings, tracklet: Ints, observer: Int
     )
 
 
-def _solve(problem: Problem) -> _Solution:
+def _solve(problem: PathPairs) -> _PathFits:
     """Gauss-Newton on all pairs at once: (Jᵀ J + Λ) δ = Jᵀ r − Λ u, for priors of information Λ."""
     information = _prior_information(len(problem.candidate_motion))
     vector = np.concatenate(_rigid_fit(problem), axis=-1)  # (A, C, unknowns)
     for _ in range(_ITERATIONS):
         residual, jacobian = _whitened(problem, linearise(problem, _unpacked(vector)))
         normal = _SIGHTING_WEIGHT * (jacobian @ jacobian.swapaxes(-1, -2))
-        normal += information[..., None] * np.eye(len(Unknowns._fields))
+        normal += information[..., None] * np.eye(len(Alignment._fields))
         gradient = _SIGHTING_WEIGHT * (jacobian @ residual[..., None])
         vector += np.linalg.solve(normal, gradient - (information * vector)[..., None])[..., 0]
 
     terms = linearise(problem, _unpacked(vector))
     centred = terms.candidate_path - problem.mean(terms.candidate_path)
-    found = Unknowns(*np.moveaxis(vector, -1, 0))
-    return _Solution(
+    found = Alignment(*np.moveaxis(vector, -1, 0))
+    return _PathFits(
         position=found.x + 1j * found.y,
         yaw=found.yaw,
         sighting_cost=(_whitened(problem, terms._replace(jacobian=[]))[0] ** 2).sum(axis=-1),
@@ -195,30 +195,30 @@ def _solve(problem: Problem) -> _Solution:
     )
 
 
-def _unpacked(vector: Floats) -> Unknowns:
+def _unpacked(vector: Floats) -> Alignment:
     """Fields of (A, C, 1), from (A, C, unknowns)."""
-    return Unknowns(*np.moveaxis(vector[..., None], -2, 0))
+    return Alignment(*np.moveaxis(vector[..., None], -2, 0))
 
 
 def _prior_information(candidates: int) -> Floats:
     """(C, unknowns) 1 / σ² of each prior."""
     pose, scale = np.full(candidates, _POSE_INFORMATION), np.full(candidates, SCALE_SIGMA**-2)
     distance = np.append(scale[:-1], _CLUTTER_SCALE_SIGMA**-2)
-    return np.column_stack(Unknowns(pose, pose, pose, scale, scale, distance, scale))
+    return np.column_stack(Alignment(pose, pose, pose, scale, scale, distance, scale))
 
 
-def _rigid_fit(problem: Problem) -> Unknowns:
+def _rigid_fit(problem: PathPairs) -> Alignment:
     """The first guess: the turn and shift that fit best with all scales at one (Procrustes)."""
     nothing = np.zeros(1)
-    terms = linearise(problem, Unknowns._make([nothing] * len(Unknowns._fields)))
+    terms = linearise(problem, Alignment._make([nothing] * len(Alignment._fields)))
     path = terms.candidate_path
     seen = terms.residual + path
     yaw = np.angle(problem.mean(seen * (path - problem.mean(path)).conj()))
     shift, zero = problem.mean(seen - np.exp(1j * yaw) * path), np.zeros_like(yaw)
-    return Unknowns(shift.real, shift.imag, yaw, zero, zero, zero, zero)
+    return Alignment(shift.real, shift.imag, yaw, zero, zero, zero, zero)
 
 
-def linearise(problem: Problem, at: Unknowns) -> Linearisation:
+def linearise(problem: PathPairs, at: Alignment) -> Linearisation:
     """The residual of this module's equation, and its Jacobian.
 
     The candidate is driven on through each sighting's lag. The Jacobian leaves out the small effect
@@ -244,7 +244,7 @@ def linearise(problem: Problem, at: Unknowns) -> Linearisation:
     return Linearisation(seen - predicted, jacobian, line_of_sight, path)
 
 
-def _whitened(problem: Problem, terms: Linearisation) -> tuple[Floats, Floats]:
+def _whitened(problem: PathPairs, terms: Linearisation) -> tuple[Floats, Floats]:
     """The residual (A, C, 2K) and the Jacobian (A, C, unknowns, 2K), in units of σ.
 
     Each step gives two real numbers: along the line of sight, and across it.

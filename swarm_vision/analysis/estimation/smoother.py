@@ -41,7 +41,7 @@ class NoiseFactors(NamedTuple):
     bearing: float = 1.0
 
 
-class _Measured(NamedTuple):
+class _ResidualsByKind(NamedTuple):
     """The residuals of each kind of measurement, in the order of `NoiseFactors`."""
 
     forward: Residuals
@@ -106,7 +106,7 @@ def smooth(
         odometry: a guess at its calibration.
         starts: (N, 3) poses given for the first step; NaN where there is none.
     """
-    problem = _Problem(steps, targets, Unknowns(poses, odometry), starts)
+    problem = _SmoothingProblem(steps, targets, Unknowns(poses, odometry), starts)
     random, next_noise = np.random.default_rng(0), NoiseFactors()
     for _ in range(_ROUNDS):
         noise = next_noise
@@ -130,7 +130,7 @@ def smooth(
     )
 
 
-class _Problem:
+class _SmoothingProblem:
     """The measurements, and the unknowns as they stand."""
 
     def __init__(self, steps: Steps, targets: Ints, unknowns: Unknowns, starts: Floats) -> None:
@@ -140,9 +140,9 @@ class _Problem:
             steps, every.take(rows), targets[rows], eccentricity(every)[rows]
         )
 
-    def measured(self, noise: NoiseFactors) -> _Measured:
+    def measured(self, noise: NoiseFactors) -> _ResidualsByKind:
         """The residuals of odometry and sightings, with their σ times `noise`."""
-        stated = _Measured(
+        stated = _ResidualsByKind(
             forward=residuals.displacement_residuals(self.unknowns, self._steps, FORWARD),
             left=residuals.displacement_residuals(self.unknowns, self._steps, LEFT),
             turn=residuals.turn_residuals(self.unknowns, self._steps),
@@ -150,9 +150,11 @@ class _Problem:
             bearing=residuals.bearing_residuals(self.unknowns, self._matched),
         )
         pairs = zip(stated, noise, strict=True)
-        return _Measured._make(kind._replace(sigma=kind.sigma * factor) for kind, factor in pairs)
+        return _ResidualsByKind._make(
+            kind._replace(sigma=kind.sigma * factor) for kind, factor in pairs
+        )
 
-    def linearised(self, measured: _Measured) -> LinearSystem:
+    def linearised(self, measured: _ResidualsByKind) -> LinearSystem:
         """Of the `measured` residuals, and then the priors."""
         starts = residuals.start_residuals(self.unknowns, self._starts)
         calibration = residuals.calibration_residuals(self.unknowns)
@@ -188,7 +190,9 @@ def _leverage(jacobian: sparse.csr_matrix, samples: Floats) -> Floats:
     return leverage
 
 
-def _estimated_noise(measured: _Measured, leverage: Floats, assumed: NoiseFactors) -> NoiseFactors:
+def _estimated_noise(
+    measured: _ResidualsByKind, leverage: Floats, assumed: NoiseFactors
+) -> NoiseFactors:
     """The noise of each kind, from its residuals: σ² ← σ² Σ (r / σ)² / Σ (1 − leverage).
 
     The denominator is the degrees of freedom that the fit has left to that kind.
@@ -204,7 +208,7 @@ def _estimated_noise(measured: _Measured, leverage: Floats, assumed: NoiseFactor
     return NoiseFactors._make(factors)
 
 
-def _are_inliers(measured: _Measured, noise: NoiseFactors) -> Bools:
+def _are_inliers(measured: _ResidualsByKind, noise: NoiseFactors) -> Bools:
     """Which matched sightings are within the gate, by the stated or the found σ if that is more."""
     in_range = measured.range.value / measured.range.sigma * min(noise.range, 1.0)
     in_bearing = measured.bearing.value / measured.bearing.sigma * min(noise.bearing, 1.0)

@@ -57,12 +57,12 @@ class Pass(NamedTuple):
     """(M,) of each sighting."""
 
 
-class _History(NamedTuple):
+class _Ancestry(NamedTuple):
     """A hypothesis at one step. Hypotheses share the steps from before they split."""
 
     poses: Floats
     targets: Ints
-    before: _History | None
+    before: _Ancestry | None
 
 
 def is_given(starts: Floats) -> Bools:
@@ -129,7 +129,7 @@ class SwarmFilter:
         state = State(self.state.mean, _REPEAT_INFLATION * self.state.covariance)
         self._hypotheses, self._tracklets = Hypotheses.single(state), Tracklets()
         self._relocaliser.forget()
-        histories: list[_History | None] = [None]
+        histories: list[_Ancestry | None] = [None]
         for step in steps.forward if direction is Direction.FORWARD else steps.backward:
             self.take(step)
             now = self._hypotheses
@@ -140,7 +140,7 @@ class SwarmFilter:
                 strict=True,
             )
             histories = [
-                _History(poses.copy(), targets.copy(), histories[parent])
+                _Ancestry(poses.copy(), targets.copy(), histories[parent])
                 for poses, targets, parent in rows
             ]
         moments = list(_newest_first(histories[0]))
@@ -170,7 +170,7 @@ class SwarmFilter:
         targets[targets == Target.CLUTTER] = Target.UNDECIDED
 
 
-def _newest_first(moment: _History | None) -> Iterator[_History]:
+def _newest_first(moment: _Ancestry | None) -> Iterator[_Ancestry]:
     while moment:
         yield moment
         moment = moment.before

@@ -206,11 +206,11 @@ def test_registration(random):
     """With no lag, as the Jacobian leaves out the turn scale's effect on it."""
     motion, ones = random.normal(0, 0.2, (2, 8, 3)), np.ones((1, 1, 8))
     point = random.normal(size=(1, 1, 8, 2)) @ [1, 1j]
-    problem = registration.Problem(motion[:1, None], motion[1:], point, 0 * ones, ones, ones)
+    problem = registration.PathPairs(motion[:1, None], motion[1:], point, 0 * ones, ones, ones)
     centre = random.normal(0, 0.3, 7)
 
     def at(change):
-        return registration.linearise(problem, registration.Unknowns(*(centre + change)))
+        return registration.linearise(problem, registration.Alignment(*(centre + change)))
 
     jacobian = np.column_stack([np.ravel(column * ones) for column in at(0.0).jacobian])
     assert jacobian == pytest.approx(-differences(lambda x: at(x).residual, 7), abs=1e-6)

@@ -77,7 +77,7 @@ Body = dict[str, Column]
 
 
 @dataclass
-class Layout:
+class TableLayout:
     """A plain table's columns."""
 
     labels: list[str]
@@ -98,14 +98,14 @@ class Layout:
             self.bodies.setdefault(who, {}).setdefault(role, column)
 
 
-def given_layout(sheet: Sheet, roles: tuple[str, ...]) -> Layout:
+def given_layout(sheet: Sheet, roles: tuple[str, ...]) -> TableLayout:
     """From `--columns`. A role that comes again begins the next individual's columns."""
     for role in set(roles) - {*_ROLES, "-"}:
         raise unknown("column in --columns", role, [*_ROLES, "-"])
     for role in _SHARED_ROLES:
         if roles.count(role) > 1:
             raise InputError(f"--columns has {role} twice; write - for a column to pass over")
-    layout = Layout([f"column {n}" for n in range(1, sheet.cells.shape[1] + 1)])
+    layout = TableLayout([f"column {n}" for n in range(1, sheet.cells.shape[1] + 1)])
     count = 0
     for place, role in enumerate(roles):
         count += role in layout.bodies.get(str(count), {})
@@ -123,7 +123,7 @@ def given_layout(sheet: Sheet, roles: tuple[str, ...]) -> Layout:
     return layout
 
 
-def named_layout(sheet: Sheet) -> Layout | None:
+def named_layout(sheet: Sheet) -> TableLayout | None:
     """From the last line above the numbers that names positions; None if none does."""
     for line in reversed(sheet.preamble):
         header = sheet.labels(line)
@@ -137,8 +137,8 @@ def named_layout(sheet: Sheet) -> Layout | None:
     return None
 
 
-def _from_header(sheet: Sheet, header: list[str]) -> Layout | None:
-    layout = Layout(header)
+def _from_header(sheet: Sheet, header: list[str]) -> TableLayout | None:
+    layout = TableLayout(header)
     for place, cell in enumerate(header):
         label, unit = cell[:100].lower(), ""
         if found := _UNIT.search(label):

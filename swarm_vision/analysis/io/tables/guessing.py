@@ -7,7 +7,13 @@ import re
 import numpy as np
 
 from swarm_vision.analysis.io.streams import some
-from swarm_vision.analysis.io.tables.columns import NO_PLACE, WHO, Layout, given_layout, roughness
+from swarm_vision.analysis.io.tables.columns import (
+    NO_PLACE,
+    WHO,
+    TableLayout,
+    given_layout,
+    roughness,
+)
 from swarm_vision.analysis.io.tables.sheet import Sheet
 from swarm_vision.errors import InputError
 
@@ -25,7 +31,7 @@ _MEANINGS = {
 _RATE_OR_CHANGE = {"v", "a", "d", "f", "w", "q"}  # as in vx, ax and dx
 
 
-def guessed_layout(sheet: Sheet) -> Layout:
+def guessed_layout(sheet: Sheet) -> TableLayout:
     """Id and time in either order, then x and y, unless a header says otherwise."""
     header = _header(sheet)
     hints = _hints(header)

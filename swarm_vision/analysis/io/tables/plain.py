@@ -14,7 +14,7 @@ from swarm_vision.analysis.cleaning.headings import motion
 from swarm_vision.analysis.io.streams import Stream, matches, poses_from, some
 from swarm_vision.analysis.io.tables.columns import (
     Body,
-    Layout,
+    TableLayout,
     given_layout,
     named_layout,
     roughness,
@@ -69,7 +69,7 @@ def read(sheet: Sheet, options: AnalysisParams) -> Table:
     return table
 
 
-def _roles(layout: Layout) -> dict[int, str]:
+def _roles(layout: TableLayout) -> dict[int, str]:
     """By place, the role of each column that is used."""
     groups = [layout.shared, *layout.bodies.values()]
     roles = {column.place: role for group in groups for role, column in group.items()}
@@ -103,7 +103,7 @@ def _all_rows(sheet: Sheet, body: Body, times: Floats) -> Stream:
 
 
 def _ids(
-    sheet: Sheet, layout: Layout, whole: Stream, options: AnalysisParams, warnings: list[str]
+    sheet: Sheet, layout: TableLayout, whole: Stream, options: AnalysisParams, warnings: list[str]
 ) -> pd.Series | None:
     """Whose each row is; None if all are one's. Leaves in ``layout`` the id column that it chose.
 
@@ -132,7 +132,7 @@ def _ids(
 
 def _individuals(
     sheet: Sheet,
-    layout: Layout,
+    layout: TableLayout,
     ids: pd.Series,
     times: Floats,
     options: AnalysisParams,
@@ -177,7 +177,7 @@ def _rows_by_id(sheet: Sheet, ids: pd.Series, times: Floats) -> dict[str, Ints]:
     return groups
 
 
-def _stream(sheet: Sheet, layout: Layout, name: str, whole: Stream, rows: Ints) -> Stream:
+def _stream(sheet: Sheet, layout: TableLayout, name: str, whole: Stream, rows: Ints) -> Stream:
     times, poses = whole.times, whole.poses
     if (untimed := np.isnan(times[rows]) & np.isfinite(poses[rows, 0])).any():
         raise sheet.error(sheet.cells.index[rows[untimed.argmax()]], "the frame or time is empty")

@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from swarm_vision.analysis.io.tables.columns import Layout
+from swarm_vision.analysis.io.tables.columns import TableLayout
 from swarm_vision.analysis.io.tables.sheet import Sheet
 from swarm_vision.analysis.io.tables.table import Timing, epoch_seconds, frame_timing, rate_in
 from swarm_vision.arrays import Floats
@@ -22,7 +22,9 @@ _EPOCH = 1e8  # no frame number is this large
 _LONG_STEP = 10.0  # seconds between rows that are more likely milliseconds
 
 
-def read_timing(sheet: Sheet, layout: Layout, fps: float | None, warnings: list[str]) -> Timing:
+def read_timing(
+    sheet: Sheet, layout: TableLayout, fps: float | None, warnings: list[str]
+) -> Timing:
     """The time column if there is one, unless ``fps`` is given and there are frames to count."""
     frame, time = layout.shared.get("frame"), layout.shared.get("time")
     if time and time.unit.startswith("frame"):
@@ -38,7 +40,7 @@ def read_timing(sheet: Sheet, layout: Layout, fps: float | None, warnings: list[
     return timing._replace(source=f"{counted}, as {timing.source}")
 
 
-def _from_time(sheet: Sheet, layout: Layout, fps: float | None, warnings: list[str]) -> Timing:
+def _from_time(sheet: Sheet, layout: TableLayout, fps: float | None, warnings: list[str]) -> Timing:
     column, unit = layout.shared["time"]
     label = layout.labels[column]
     if ":" in str(sheet.cells[column].iloc[0]):
@@ -64,7 +66,7 @@ def _from_time(sheet: Sheet, layout: Layout, fps: float | None, warnings: list[s
     return Timing(epoch_seconds(values), "s", f"{label}, in s")
 
 
-def _clock_seconds(sheet: Sheet, layout: Layout) -> Floats:
+def _clock_seconds(sheet: Sheet, layout: TableLayout) -> Floats:
     """ISO 8601 dates, or times of day, with their dates if a column has those."""
     written = sheet.text(layout.shared["time"].place).str.replace(",", ".", regex=False)
     text = written.str.replace(r"^(\d):", r"0\1:", regex=True)

@@ -6,7 +6,8 @@ import numpy as np
 
 from swarm_vision.arrays import TAU, Bools, Floats
 from swarm_vision.sim.arena.geometry import Arena, corners, sides
-from swarm_vision.sim.arena.params import ArenaParams, TracedMapParams
+from swarm_vision.sim.arena.params import ArenaParams
+from swarm_vision.sim.arena.traced_map import TracedMapParams
 
 _OPEN_SIDE = 10.0  # of the part of an endless floor that furniture and people use
 _RING_SIDES = 48

@@ -5,35 +5,32 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from swarm_vision.params import Params, Task, flatten, param
+from swarm_vision.sim.arena.traced_map import Coordinate, TracedMapParams
 
 ArenaName = Literal["room", "open", "corridor", "ring", "obstacles", "torus"]
 
-MAX_MAP_PIECES = 5000
-"""Walls and posts that are traced from one map."""
-
 _SIZES = {"room": 10.0, "corridor": 24.0, "ring": 14.0, "obstacles": 14.0, "torus": 12.0}
-_LANE = 4.0
+_LANE = 4.0  # metres: the width of a corridor, or of a ring's lane
 _MOST_PIECES = 200  # of each kind of furniture
 
 
-def _form(value: Any) -> str:
+def _form(value: object) -> str:
     return "places" if isinstance(value, list | tuple) else "count"
 
 
-_Coordinate = Annotated[float, Field(ge=-1e5, le=1e5)]
 _Side = Annotated[float, Field(ge=0.05, le=100)]
 _Yaw = Annotated[float, Field(ge=-6.3, le=6.3)]
 _Count = Annotated[int, Field(ge=0, le=_MOST_PIECES), Tag("count")]
 _Points = Annotated[
-    list[tuple[_Coordinate, _Coordinate]], Field(max_length=_MOST_PIECES), Tag("places")
+    list[tuple[Coordinate, Coordinate]], Field(max_length=_MOST_PIECES), Tag("places")
 ]
 _Rectangles = Annotated[
-    list[tuple[_Coordinate, _Coordinate, _Side, _Side, _Yaw]],
+    list[tuple[Coordinate, Coordinate, _Side, _Side, _Yaw]],
     Field(max_length=_MOST_PIECES),
     Tag("places"),
 ]
@@ -43,26 +40,6 @@ def default_size(name: str) -> dict[str, float]:
     """`size` and `width` of a kind of arena; the first if it is bounded, the second for a lane."""
     size = {"size": _SIZES[name]} if name in _SIZES else {}
     return size | ({"width": _LANE} if name in ("corridor", "ring") else {})
-
-
-class TracedMapParams(Params):
-    """The floor of a ROS map, in the map's frame. A scenario that holds it needs no other file."""
-
-    file: str = param(..., "Where it was traced from")
-    middle: tuple[_Coordinate, _Coordinate] = param(..., "The floor's roomiest point", unit="m")
-    outlines: list[Annotated[list[tuple[_Coordinate, _Coordinate]], Field(min_length=3)]] = param(
-        ..., "The corners of the floor's edge, and of each island in it", unit="m", min_length=1
-    )
-    posts: list[tuple[_Coordinate, _Coordinate, Annotated[float, Field(gt=0)]]] = param(
-        ..., "Small islands, each [x, y, radius]", unit="m"
-    )
-    warnings: tuple[str, ...] = param((), "What was assumed in reading the map")
-
-    @model_validator(mode="after")
-    def _within_limit(self) -> TracedMapParams:
-        if sum(map(len, self.outlines)) + len(self.posts) > MAX_MAP_PIECES:
-            raise ValueError(f"it has more than the limit of {MAX_MAP_PIECES:,} walls and posts")
-        return self
 
 
 class ArenaParams(Params):
@@ -133,7 +110,7 @@ class ArenaParams(Params):
 
     @field_validator("map", mode="before")
     @classmethod
-    def _traced(cls, value: Any) -> Any:
+    def _traced(cls, value: object) -> object:
         if isinstance(value, str | Path) and value != "":
             from swarm_vision.sim.arena.tracing import trace_map  # only a map needs OpenCV
 
@@ -146,7 +123,7 @@ class ArenaParams(Params):
 
     @field_validator("bins", "boxes", "tables", mode="before")
     @classmethod
-    def _count_or_places(cls, value: Any) -> Any:
+    def _count_or_places(cls, value: object) -> object:
         flat = isinstance(value, list) and any(isinstance(item, int | float) for item in value)
         if flat or isinstance(value, bool | dict):
             raise ValueError("give a number of them, or a list that holds one [x, y, ...] for each")
@@ -164,7 +141,7 @@ class ArenaParams(Params):
         return self
 
 
-def anchor_map(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+def anchor_map(keys: Mapping[str, object], folder: Path) -> dict[str, object]:
     """Scenario `keys` from a file in `folder`, with the path in `arena.map` taken from there."""
     path = flatten(keys).get("arena.map")
     if not path or not isinstance(path, str):

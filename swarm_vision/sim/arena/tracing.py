@@ -12,8 +12,8 @@ from scipy import ndimage
 from swarm_vision.arrays import Bools, Floats
 from swarm_vision.errors import InputError
 from swarm_vision.sim.arena.geometry import rotation
-from swarm_vision.sim.arena.params import MAX_MAP_PIECES, TracedMapParams
 from swarm_vision.sim.arena.ros_map import OccupancyGrid, read_map
+from swarm_vision.sim.arena.traced_map import MAX_MAP_PIECES, TracedMapParams
 
 MAX_FLOOR_CELLS = 4096 * 4096
 """Cells in the rectangle round a map's free space."""

@@ -8,14 +8,15 @@ towards a robot that is close to it, so a contact is the robot's doing.
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from swarm_vision.arrays import TAU, Floats
-from swarm_vision.compiled import compiled, inlined
+from swarm_vision.compiled import Records, compiled, inlined, layout_of, records
 from swarm_vision.sim.arena import Arena, bounds
 from swarm_vision.sim.arena.geometry import corners, sides
+from swarm_vision.sim.geometry import clearance, norm
 from swarm_vision.sim.placement import people_places, start_poses
 
 if TYPE_CHECKING:
@@ -38,11 +39,51 @@ _LOOK_AHEAD = 0.4  # metres
 _DETOURS = (0.0, -0.4, 0.4, -0.8, 0.8, -1.2, 1.2, -1.6, 1.6)  # rad from the goal's direction
 _DIRECTIONS = 16  # that are tried for a goal
 _LONGEST_STEP = 0.1  # seconds
+_LEAST_PROBE = 0.05  # metres between the points at which a way is checked: less than _BODY's margin
+_PROGRESS = 0.05  # metres nearer to the goal, which renew one's patience
+_SHARE_OF_WAY = 0.6  # a goal lies between this share of the free way and its end
+_SHUFFLE = 0.3  # the least share of one's pace, while turning or getting into stride
 
-# The columns of a person's state.
-_X, _Y, _FACING, _PHASE, _GAIT, _GOAL_X, _GOAL_Y, _PACE, _PAUSE, _NEAREST, _PATIENCE_LEFT = range(
-    11
-)
+
+class Person:
+    """One walker. Lengths are metres, and times seconds."""
+
+    x: float
+    y: float
+    facing: float
+    phase: float
+    """Of the legs' swing, in radians."""
+    gait: float
+    """0 with the feet together, and 1 in full stride."""
+    goal_x: float
+    goal_y: float
+    pace: float
+    pause: float
+    """What is left of it."""
+    nearest: float
+    """The least distance to the goal so far."""
+    patience: float
+    """The time left in which to get nearer. At 0, a new goal is due."""
+
+
+class _Chances(NamedTuple):
+    """Uniform draws from 0 to 1, which decide the next walk."""
+
+    pausing: float
+    pause: float
+    pace: float
+    way: float
+    directions: Floats
+
+
+class _Floor(NamedTuple):
+    """What people walk round."""
+
+    barriers: Floats
+    circles: Floats
+    robots: Floats
+    """Rows that begin with x and y."""
+    robot_radius: float
 
 
 def simulated_people(scenario: Scenario) -> int:
@@ -62,12 +103,13 @@ class People:
         self._random = np.random.default_rng((scenario.seed, 21))
         self._pace, self._robot_radius = scenario.arena.walking_speed, scenario.body.radius
         self._walls, self._circles = _barriers(scenario, arena), arena.circles
-        self._state = np.zeros((count, _PATIENCE_LEFT + 1))
-        self._state[:, :2] = people_places(scenario, arena, start_poses(scenario, arena)[:, :2])
-        self._state[:, _FACING] = self._random.uniform(-np.pi, np.pi, count)
+        self._people = people = records(count, layout_of(Person))
+        places = people_places(scenario, arena, start_poses(scenario, arena)[:, :2])
+        people["x"][:], people["y"][:] = places.T
+        people["facing"][:] = self._random.uniform(-np.pi, np.pi, count)
         self._undecided = True
         for person in range(count):
-            _set_legs(self._state, person, self.legs)
+            _set_legs(people, person, self.legs)
 
     @property
     def positions(self) -> Floats:
@@ -79,12 +121,13 @@ class People:
         if not len(self.legs):
             return
         robots = np.ascontiguousarray(robot_positions, np.float64)
-        scene = (self._walls, self._circles, robots, self._robot_radius)
+        floor = _Floor(self._walls, self._circles, robots, self._robot_radius)
         if self._undecided:
-            for person in np.flatnonzero(self._state[:, _PATIENCE_LEFT] <= 0).tolist():
-                draws = self._random.random(4 + _DIRECTIONS)
-                _choose_goal(self._state, person, scene, self._pace, draws)
-        self._undecided = _walk(self._state, self.legs, scene, dt)
+            for person in np.flatnonzero(self._people["patience"] <= 0).tolist():
+                pausing, pause, pace, way = self._random.random(4).tolist()
+                draws = _Chances(pausing, pause, pace, way, self._random.random(_DIRECTIONS))
+                _choose_goal(self._people, person, floor, self._pace, draws)
+        self._undecided = _walk(self._people, self.legs, floor, dt)
 
 
 def _barriers(scenario: Scenario, arena: Arena) -> Floats:
@@ -94,50 +137,36 @@ def _barriers(scenario: Scenario, arena: Arena) -> Floats:
     return np.vstack([arena.segments, *(sides(corners(r)) for r in (*arena.tables, fence))])
 
 
-Scene = tuple[Floats, Floats, Floats, float]
-"""Barriers, circles, the robots' positions and their radius."""
-
-
 @compiled
-def _room(state: Floats, person: int, x: float, y: float, scene: Scene) -> tuple[float, float]:
+def _room(
+    people: Records[Person], person: int, x: float, y: float, floor: _Floor
+) -> tuple[float, float]:
     """How far `person` at (x, y) could move before meeting what stands, and what moves."""
-    walls, circles, robots, robot_radius = scene
-    squared = np.inf
-    for k in range(len(walls)):
-        ex, ey = walls[k, 2] - walls[k, 0], walls[k, 3] - walls[k, 1]
-        dx, dy = x - walls[k, 0], y - walls[k, 1]
-        along = min(max((dx * ex + dy * ey) / (ex * ex + ey * ey), 0.0), 1.0)
-        squared = min(squared, (dx - along * ex) ** 2 + (dy - along * ey) ** 2)
-    standing = math.sqrt(squared)
-    for k in range(len(circles)):
-        standing = min(standing, _length(x - circles[k, 0], y - circles[k, 1]) - circles[k, 2])
+    robots, robot_radius = floor.robots, floor.robot_radius
+    standing = clearance(x, y, floor.barriers, floor.circles)
     moving = np.inf
     for k in range(len(robots)):
-        moving = min(moving, _length(x - robots[k, 0], y - robots[k, 1]) - robot_radius - _BERTH)
-    for k in range(len(state)):
+        moving = min(moving, norm(x - robots[k, 0], y - robots[k, 1]) - robot_radius - _BERTH)
+    for k in range(len(people)):
         if k != person:
-            moving = min(moving, _length(x - state[k, _X], y - state[k, _Y]) - _BODY)
+            moving = min(moving, norm(x - people[k].x, y - people[k].y) - _BODY)
     return standing - _BODY, moving - _BODY
 
 
-@inlined
-def _length(dx: float, dy: float) -> float:
-    return math.sqrt(dx * dx + dy * dy)
-
-
 @compiled
-def _free_way(state: Floats, person: int, direction: float, limit: float, scene: Scene) -> float:
+def _free_way(
+    people: Records[Person], person: int, direction: float, limit: float, floor: _Floor
+) -> float:
     """How far, up to `limit`, a person can walk straight. One who is crowded may only draw away."""
-    x, y, gone = state[person, _X], state[person, _Y], 0.0
+    x, y, gone = people[person].x, people[person].y, 0.0
     dx, dy = math.cos(direction), math.sin(direction)
-    standing, moving = _room(state, person, x, y, scene)
+    standing, moving = _room(people, person, x, y, floor)
     while gone < limit:
-        # What the least move can skip is less than the body's margin round the legs.
-        ahead = gone + max(min(standing, moving), 0.05)
+        ahead = gone + max(min(standing, moving), _LEAST_PROBE)
         if ahead > limit and min(standing, moving) >= limit - gone:
             break
         ahead, before = min(ahead, limit), min(moving, 0.0)
-        standing, moving = _room(state, person, x + ahead * dx, y + ahead * dy, scene)
+        standing, moving = _room(people, person, x + ahead * dx, y + ahead * dy, floor)
         if standing < 0 or moving < before:
             return gone
         gone = ahead
@@ -145,110 +174,112 @@ def _free_way(state: Floats, person: int, direction: float, limit: float, scene:
 
 
 @compiled
-def _choose_goal(state: Floats, person: int, scene: Scene, pace: float, draws: Floats) -> None:
-    """Set the pause, pace and goal of the next walk, from uniform `draws`."""
-    me = state[person]
+def _choose_goal(
+    people: Records[Person], person: int, floor: _Floor, pace: float, draws: _Chances
+) -> None:
+    """Set the pause, pace and goal of the next walk."""
+    me = people[person]
     longest, best = 0.0, 0.0
-    for draw in draws[4:]:
-        way = _free_way(state, person, TAU * draw, _LONGEST_WALK, scene)
+    for draw in draws.directions:
+        way = _free_way(people, person, TAU * draw, _LONGEST_WALK, floor)
         if way > longest:
             longest, best = way, TAU * draw
         if longest > _SHORTEST_WALK:
             break
-    arrived = _length(me[_GOAL_X] - me[_X], me[_GOAL_Y] - me[_Y]) < _ARRIVED
-    if arrived and draws[0] < _PAUSE_CHANCE:
-        me[_PAUSE] = _SHORTEST_PAUSE + draws[1] * (_LONGEST_PAUSE - _SHORTEST_PAUSE)
-    me[_PACE] = pace * (1 + _PACE_SPREAD * (2 * draws[2] - 1))
-    way = longest * (0.6 + 0.4 * draws[3])
-    me[_GOAL_X], me[_GOAL_Y] = me[_X] + way * math.cos(best), me[_Y] + way * math.sin(best)
-    me[_NEAREST], me[_PATIENCE_LEFT] = np.inf, _PATIENCE
+    arrived = norm(me.goal_x - me.x, me.goal_y - me.y) < _ARRIVED
+    if arrived and draws.pausing < _PAUSE_CHANCE:
+        me.pause = _SHORTEST_PAUSE + draws.pause * (_LONGEST_PAUSE - _SHORTEST_PAUSE)
+    me.pace = pace * (1 + _PACE_SPREAD * (2 * draws.pace - 1))
+    way = longest * (_SHARE_OF_WAY + (1 - _SHARE_OF_WAY) * draws.way)
+    me.goal_x, me.goal_y = me.x + way * math.cos(best), me.y + way * math.sin(best)
+    me.nearest, me.patience = np.inf, _PATIENCE
 
 
 @compiled
-def _walk(state: Floats, legs: Floats, scene: Scene, period: float) -> bool:
+def _walk(people: Records[Person], legs: Floats, floor: _Floor, period: float) -> bool:
     """Move everyone for `period` seconds. Returns whether anyone needs a new goal."""
     parts = max(math.ceil(period / _LONGEST_STEP - 1e-9), 1)
     undecided = False
     for _ in range(parts):
-        for person in range(len(state)):
-            direction, speed = _steer(state, person, scene, period / parts)
-            _move(state, person, legs, scene, direction, speed, period / parts)
-            undecided |= state[person, _PATIENCE_LEFT] <= 0
+        for person in range(len(people)):
+            direction, speed = _steer(people, person, floor, period / parts)
+            _move(people, person, legs, floor, direction, speed, period / parts)
+            undecided |= people[person].patience <= 0
     return undecided
 
 
 @compiled
-def _steer(state: Floats, person: int, scene: Scene, dt: float) -> tuple[float, float]:
+def _steer(people: Records[Person], person: int, floor: _Floor, dt: float) -> tuple[float, float]:
     """The direction and speed of the next step; the speed is 0 in a pause or a wait."""
-    me = state[person]
-    if me[_PAUSE] > 0:
-        me[_PAUSE] -= dt
-        return me[_FACING], 0.0
-    dx, dy = me[_GOAL_X] - me[_X], me[_GOAL_Y] - me[_Y]
-    distance = _length(dx, dy)
+    me = people[person]
+    if me.pause > 0:
+        me.pause -= dt
+        return me.facing, 0.0
+    dx, dy = me.goal_x - me.x, me.goal_y - me.y
+    distance = norm(dx, dy)
     if distance < _ARRIVED:
-        me[_PATIENCE_LEFT] = 0.0
-        return me[_FACING], 0.0
-    me[_PATIENCE_LEFT] -= dt
-    if distance < me[_NEAREST] - 0.05:
-        me[_NEAREST], me[_PATIENCE_LEFT] = distance, _PATIENCE
+        me.patience = 0.0
+        return me.facing, 0.0
+    me.patience -= dt
+    if distance < me.nearest - _PROGRESS:
+        me.nearest, me.patience = distance, _PATIENCE
     wanted, ahead = math.atan2(dy, dx), min(_LOOK_AHEAD, distance)
     for detour in _DETOURS:
-        if _free_way(state, person, wanted + detour, ahead, scene) >= ahead:
-            return wanted + detour, min(me[_PACE], ahead / dt)
-    return me[_FACING], 0.0
+        if _free_way(people, person, wanted + detour, ahead, floor) >= ahead:
+            return wanted + detour, min(me.pace, ahead / dt)
+    return me.facing, 0.0
 
 
 @compiled
 def _move(
-    state: Floats,
+    people: Records[Person],
     person: int,
     legs: Floats,
-    scene: Scene,
+    floor: _Floor,
     direction: float,
     speed: float,
     dt: float,
 ) -> None:
     """Take a step. If it would bring a leg up to a robot, shuffle instead, or else stand."""
-    me = state[person]
-    x, y, facing, phase, gait = me[_X], me[_Y], me[_FACING], me[_PHASE], me[_GAIT]
+    me = people[person]
+    x, y, facing, phase, gait = me.x, me.y, me.facing, me.phase, me.gait
     turn = (direction - facing + math.pi) % TAU - math.pi
-    me[_FACING] += min(max(turn, -_TURN_RATE * dt), _TURN_RATE * dt)
-    me[_GAIT] = min(max(gait + (dt if speed else -dt) / _SETTLING, 0.0), 1.0)
-    way = speed * dt * max(me[_GAIT] * math.cos(turn), 0.3)  # slowly, until turned and in stride
-    me[_X], me[_Y] = x + way * math.cos(direction), y + way * math.sin(direction)
-    me[_PHASE] += TAU * way / _STRIDE
-    if _kicks(state, person, legs, scene):
-        me[_FACING], me[_PHASE], me[_GAIT] = facing, phase, gait
-        if _kicks(state, person, legs, scene):
-            me[_X], me[_Y] = x, y
-    _set_legs(state, person, legs)
+    me.facing += min(max(turn, -_TURN_RATE * dt), _TURN_RATE * dt)
+    me.gait = min(max(gait + (dt if speed else -dt) / _SETTLING, 0.0), 1.0)
+    way = speed * dt * max(me.gait * math.cos(turn), _SHUFFLE)
+    me.x, me.y = x + way * math.cos(direction), y + way * math.sin(direction)
+    me.phase += TAU * way / _STRIDE
+    if _kicks(people, person, legs, floor):
+        me.facing, me.phase, me.gait = facing, phase, gait
+        if _kicks(people, person, legs, floor):
+            me.x, me.y = x, y
+    _set_legs(people, person, legs)
 
 
 @inlined
-def _leg(state: Floats, person: int, side: int) -> tuple[float, float]:
+def _leg(people: Records[Person], person: int, side: int) -> tuple[float, float]:
     """Where the left (`side` 0) or right (1) leg is."""
-    me, sign = state[person], 1 - 2 * side
-    ahead, left = sign * _SWING * me[_GAIT] * math.sin(me[_PHASE]), sign * _HIP
-    c, s = math.cos(me[_FACING]), math.sin(me[_FACING])
-    return me[_X] + c * ahead - s * left, me[_Y] + s * ahead + c * left
+    me, sign = people[person], 1 - 2 * side
+    ahead, left = sign * _SWING * me.gait * math.sin(me.phase), sign * _HIP
+    c, s = math.cos(me.facing), math.sin(me.facing)
+    return me.x + c * ahead - s * left, me.y + s * ahead + c * left
 
 
 @compiled
-def _kicks(state: Floats, person: int, legs: Floats, scene: Scene) -> bool:
-    """Whether a leg, on its way from `legs` to `state`, closes in on a robot within the berth."""
-    robots, near = scene[2], scene[3] + LEG_RADIUS + _BERTH
+def _kicks(people: Records[Person], person: int, legs: Floats, floor: _Floor) -> bool:
+    """Whether a leg, on its way from `legs`, closes in on a robot within the berth."""
+    robots, near = floor.robots, floor.robot_radius + LEG_RADIUS + _BERTH
     for side in range(2):
-        x, y = _leg(state, person, side)
-        old = legs[2 * person + side]
+        x, y = _leg(people, person, side)
+        old_x, old_y = legs[2 * person + side, 0], legs[2 * person + side, 1]
         for k in range(len(robots)):
-            distance = _length(x - robots[k, 0], y - robots[k, 1])
-            if distance < near and distance < _length(old[0] - robots[k, 0], old[1] - robots[k, 1]):
+            distance = norm(x - robots[k, 0], y - robots[k, 1])
+            if distance < near and distance < norm(old_x - robots[k, 0], old_y - robots[k, 1]):
                 return True
     return False
 
 
 @compiled
-def _set_legs(state: Floats, person: int, legs: Floats) -> None:
+def _set_legs(people: Records[Person], person: int, legs: Floats) -> None:
     for side in range(2):
-        legs[2 * person + side, 0], legs[2 * person + side, 1] = _leg(state, person, side)
+        legs[2 * person + side, 0], legs[2 * person + side, 1] = _leg(people, person, side)

@@ -19,6 +19,9 @@ _MOST_SITES = 200_000
 _MOST_MAP_SITES = 30_000  # each is checked against every wall
 _CHOICE = 1.25  # sites per robot, of which a random subset is taken
 _STANDING_ROOM = (0.6, 0.35)  # round a person at the start: the most for which there is room
+_PITCHES = 12  # of the lattice that are tried, from `start.spacing` down to the tightest
+_ROW_HEIGHT = np.sqrt(0.75)  # of a hexagonal lattice, in pitches
+_SPARE_ROWS = 3  # of sites, beyond what a cluster should need
 _PLACES = 2000  # that are tried for people
 
 
@@ -36,7 +39,7 @@ def start_poses(scenario: Scenario, arena: Arena) -> Floats:
     start, robots, radius = scenario.start, scenario.robots, scenario.body.radius
     tightest, centre = 2 * radius + _GAP, middle(scenario.arena)
     # Sites of a hexagonal lattice, which shrinks until the arena has enough of them.
-    for pitch in np.linspace(max(start.spacing, tightest), tightest, 12):
+    for pitch in np.linspace(max(start.spacing, tightest), tightest, _PITCHES):
         jitter = (pitch - tightest) / 2
         sites = _sites(scenario, centre, pitch)
         free = contains(scenario.arena, sites)
@@ -101,7 +104,7 @@ def _sites(scenario: Scenario, centre: Floats, pitch: float) -> Floats:
     size, width = scenario.arena.extent
     box = np.array((size, size if scenario.arena.name == "ring" else width)) / 2
     lane, robots = width / pitch, scenario.robots
-    reach = pitch * (max(np.sqrt(robots), 2 * robots / max(lane - 1, 1)) + 3)
+    reach = pitch * (max(np.sqrt(robots), 2 * robots / max(lane - 1, 1)) + _SPARE_ROWS)
     if scenario.arena.name != "open" and scenario.start.formation != "cluster":
         centre, reach = np.zeros(2), np.inf
         pitch = max(pitch, float(np.sqrt(4 * box.prod() / _MOST_SITES)))
@@ -110,9 +113,9 @@ def _sites(scenario: Scenario, centre: Floats, pitch: float) -> Floats:
 
 def _lattice(centre: Floats, half: Floats, pitch: float) -> Floats:
     """Hexagonal sites that reach at least `half` from `centre`, in x and in y."""
-    columns, rows = (half / (pitch, pitch * np.sqrt(0.75))).astype(int) + 1
+    columns, rows = (half / (pitch, pitch * _ROW_HEIGHT)).astype(int) + 1
     column, row = np.mgrid[-columns : columns + 1, -rows : rows + 1].reshape(2, -1)
-    return centre + pitch * np.column_stack((column + row % 2 / 2, row * np.sqrt(0.75)))
+    return centre + pitch * np.column_stack((column + row % 2 / 2, row * _ROW_HEIGHT))
 
 
 def _given(scenario: Scenario, arena: Arena) -> Floats:

@@ -3,11 +3,10 @@
 A trail is an array (steps, N, columns), the newest first. Its first columns are x, y and yaw.
 """
 
-import numpy as np
-
 from swarm_vision.arrays import Floats
 from swarm_vision.compiled import subroutine
 from swarm_vision.perception.angles import wrapped
+from swarm_vision.sim.geometry import shortest
 
 
 @subroutine
@@ -33,12 +32,6 @@ def pose_at(
     x += share * shortest(trail[later + 1, robot, 0] - x, period[0])
     y += share * shortest(trail[later + 1, robot, 1] - y, period[1])
     return x, y, yaw + share * wrapped(trail[later + 1, robot, 2] - yaw)
-
-
-@subroutine
-def shortest(offset: float, period: float) -> float:
-    """The shortest way to `offset` along an axis that repeats, or does not if `period` is zero."""
-    return offset - period * np.rint(offset * (1 / max(period, 1e-9)))
 
 
 @subroutine

@@ -34,6 +34,7 @@ Eye = tuple[float, float, float]
 Offsets = NDArray[np.complex128]
 """Metres east + i north."""
 
+_RIM_LIGHT, _FACE_LIGHT = 0.85, 0.15  # of a wrap: at its rim, and what its middle gets on top
 _NO_WALL = 1e9
 _FARTHEST = 400.0
 """Metres from the viewpoint within which the light is looked up."""
@@ -66,16 +67,23 @@ class Look(NamedTuple):
     """The wrap shines, and so saturates the sensor in any light."""
 
 
-@compiled
-def cast_rays(eye: Eye, ahead: Floats, left: Floats, segments: Floats, circles: Floats) -> Floats:
-    """(3, columns): each column's direction east and north, and the metres to a wall along it.
+class Rays(NamedTuple):
+    """Where each column of a view looks."""
 
-    `ahead` and `left` are the directions in the robot's frame; the rest are the arena's shapes.
-    """
+    east: Floats
+    north: Floats
+    wall: Floats
+    """Metres to a wall or a pillar."""
+
+
+@compiled
+def aim_rays(
+    rays: Rays, eye: Eye, ahead: Floats, left: Floats, segments: Floats, circles: Floats
+) -> None:
+    """Fill in `rays`, whose directions in the robot's frame are `ahead` and `left`."""
     x, y, heading = eye
     cos, sin = math.cos(heading), math.sin(heading)
-    rays = np.empty((3, len(ahead)))
-    east, north, walls = rays[0], rays[1], rays[2]
+    east, north, walls = rays
     for column in range(len(walls)):
         east[column] = ahead[column] * cos - left[column] * sin
         north[column] = ahead[column] * sin + left[column] * cos
@@ -100,22 +108,21 @@ def cast_rays(eye: Eye, ahead: Floats, left: Floats, segments: Floats, circles: 
                 distance = along - half if along > half else along + half
                 if 0 < distance < walls[column]:
                     walls[column] = distance
-    return rays
 
 
 @compiled
-def paint_arena(view: Ints, eye: Eye, rows: Rows, rays: Floats, light: Floats) -> None:
-    """Paint the floor, the backdrop and the walls that `cast_rays` found.
+def paint_arena(view: Ints, eye: Eye, rows: Rows, rays: Rays, light: Floats) -> None:
+    """Paint the floor, the backdrop and the walls that `aim_rays` found.
 
     It goes row by row in short loops of single precision, which the compiler runs many at a time.
     """
-    x, y, columns = _in_cells(eye[0]), _in_cells(eye[1]), rays.shape[1]
-    scratch, cells = np.empty((6, columns), np.float32), np.empty(columns, np.uint32)
-    east, north, behind = scratch[0], scratch[1], scratch[2]
-    foot, top, wall_level = scratch[3], scratch[4], scratch[5]
+    x, y, columns = _in_cells(eye[0]), _in_cells(eye[1]), len(rays.wall)
+    east, north, behind, foot, top, wall_level = np.empty((6, columns), np.float32)
+    cells = np.empty(columns, np.uint32)
     for column in range(columns):
-        east[column], north[column] = rays[0, column] / LIGHT_CELL, rays[1, column] / LIGHT_CELL
-        wall = rays[2, column]
+        east[column] = rays.east[column] / LIGHT_CELL
+        north[column] = rays.north[column] / LIGHT_CELL
+        wall = rays.wall[column]
         foot[column] = _row(rows.by_steepness, -rows.height, wall)
         top[column] = _row(rows.by_steepness, WALL_HEIGHT - rows.height, wall)
         if wall == _NO_WALL:
@@ -146,10 +153,10 @@ def paint_arena(view: Ints, eye: Eye, rows: Rows, rays: Floats, light: Floats) -
 
 @compiled
 def paint_robots(
-    view: Ints, eye: Eye, rows: Rows, others: Offsets, look: Look, rays: Floats, light: Floats
+    view: Ints, eye: Eye, rows: Rows, others: Offsets, look: Look, rays: Rays, light: Floats
 ) -> None:
     """Paint the robots that no wall hides. `others` are their offsets, farthest first."""
-    (x, y, heading), walls = eye, rays[2]
+    (x, y, heading), walls = eye, rays.wall
     radius, step, table = look.radius, TAU / len(walls), rows.by_steepness
     wrap_gain = np.ones(len(rows.gain)) if look.lamp else rows.gain
     for k in range(len(others)):
@@ -170,7 +177,7 @@ def paint_robots(
             foot = _row(table, look.wrap_bottom - rows.height, near)
             top = _row(table, look.wrap_top - rows.height, near)
             lid = max(_row(table, look.wrap_top - rows.height, along + depth), top)
-            shade = 1.0 if look.lamp else lit * (0.85 + 0.15 * depth / radius)
+            shade = 1.0 if look.lamp else lit * (_RIM_LIGHT + _FACE_LIGHT * depth / radius)
             cover = WHOLE * (stop - start)
             for row in range(max(int(ground), rows.first), min(math.ceil(lid), len(rows.gain))):
                 body = cover * (min(lid, row + 1.0) - max(ground, float(row)))

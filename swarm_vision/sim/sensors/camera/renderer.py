@@ -21,9 +21,10 @@ from swarm_vision.sim.sensors.camera.paint import (
     Eye,
     Look,
     Offsets,
+    Rays,
     Rows,
     add_noise,
-    cast_rays,
+    aim_rays,
     paint_arena,
     paint_robots,
 )
@@ -37,6 +38,9 @@ _HOUSING = 12
 
 _NOISE_STARTS = 2**18
 """Each image takes its noise from one long table, from one of this many places."""
+
+_DRAWN_RANGES = 3
+"""Robots are drawn out to this many times `camera.max_range`."""
 
 _STREAM = 0xCA3E
 """Sets the camera's random numbers apart from others made from the same seed."""
@@ -83,6 +87,7 @@ class CameraRenderer:
         self._rows = _rows(scenario, lowest, row_step, rows)
         bearings = -np.pi + TAU / columns * (np.arange(columns) + 0.5)
         self._ahead, self._left = np.cos(bearings), np.sin(bearings)
+        self._rays = Rays(*np.empty((3, columns)))
         apart = np.abs(wrap(bearings[:, None] - np.array(camera.supports)))
         self._supports = np.flatnonzero((apart < camera.support_width / 2).any(axis=1))
 
@@ -113,12 +118,12 @@ class CameraRenderer:
                 axis -= period * np.rint(axis / period)
         distance = np.abs(offsets)
         distance[robot] = np.inf
-        in_sight = np.count_nonzero(distance < 3 * self._camera.max_range)
+        in_sight = np.count_nonzero(distance < _DRAWN_RANGES * self._camera.max_range)
         return offsets[distance.argsort()[:in_sight][::-1]]
 
     def _paint(self, eye: Eye, others: Offsets) -> None:
-        view = self._view
-        rays = cast_rays(eye, self._ahead, self._left, self._segments, self._circles)
+        view, rays = self._view, self._rays
+        aim_rays(rays, eye, self._ahead, self._left, self._segments, self._circles)
         paint_arena(view, eye, self._rows, rays, self._light)
         paint_robots(view, eye, self._rows, others, self._look, rays, self._light)
         view[:, self._supports] = CHASSIS * GREY

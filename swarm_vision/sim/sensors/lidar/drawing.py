@@ -15,6 +15,7 @@ from swarm_vision.compiled import subroutine
 NO_RETURN = np.float32(np.inf)
 
 _ROUGH = 0.002  # radians by which the beams that are tried reach beyond a thing
+_WIDEST = 1.6  # radians: just over the quarter turn that half of a disc can subtend
 
 
 class Fan(NamedTuple):
@@ -27,6 +28,21 @@ class Fan(NamedTuple):
     step: float
     flip: float
     """1 if they follow each other counter-clockwise, and otherwise -1."""
+
+
+class Targets(NamedTuple):
+    """Room for the round things that a laser may meet."""
+
+    x: Floats
+    """The offset from the laser."""
+    y: Floats
+    radius: Floats
+    """Across the line of sight."""
+    stretch: Floats
+    """The radius along the line of sight, over `radius`."""
+    first_beam: Floats
+    """Between which beams it lies. `draw_discs` works these out."""
+    last_beam: Floats
 
 
 @subroutine
@@ -56,29 +72,28 @@ def draw_walls(row: Floats, segments: Floats, fan: Fan, rays: Floats, reach: flo
 
 @subroutine
 def draw_discs(
-    row: Floats, discs: Floats, count: int, fan: Fan, rays: Floats, short_rays: Floats
+    row: Floats, discs: Targets, count: int, fan: Fan, rays: Floats, short_rays: Floats
 ) -> None:
-    """Shorten the ranges in `row` to the first `count` columns of `discs`, which are overwritten.
+    """Shorten the ranges in `row` to the first `count` of `discs`, which are overwritten.
 
-    Their rows are the offset from the laser, the half-width, the depth over that, and two to work
-    in. `short_rays` are the `rays` in single precision, of which a processor takes twice as many at
-    a time. That is exact enough once a disc is on the axes of its own first beam.
+    `short_rays` are the `rays` in single precision, of which a processor takes twice as many at a
+    time. That is exact enough once a disc is on the axes of its own first beam.
     """
-    xs, ys, radii, depths, lows, highs = discs[0], discs[1], discs[2], discs[3], discs[4], discs[5]
+    xs, ys, radii = discs.x, discs.y, discs.radius
     for j in range(count):  # apart, so that it is vectorised
         x, y = xs[j], ys[j] = _on_axes(fan, xs[j], ys[j])
         tangent = x * x + y * y - radii[j] ** 2
-        half = min(np.float32(radii[j]) / np.sqrt(np.float32(abs(tangent))), 1.6) + _ROUGH
+        half = min(np.float32(radii[j]) / np.sqrt(np.float32(abs(tangent))), _WIDEST) + _ROUGH
         low, high = _in_beams(rough_bearing(x, y) - half, 2 * half, fan)
-        lows[j], highs[j] = low, high if tangent > 0 else -1.0
+        discs.first_beam[j], discs.last_beam[j] = low, high if tangent > 0 else -1.0
     for j in range(count):
-        low, high = lows[j], highs[j]
+        low, high = discs.first_beam[j], discs.last_beam[j]
         while high >= 0:
             if low < len(row):
                 first, beams = _beams(low, high, len(row))
                 ahead = np.float32(xs[j] * rays[0, first] + ys[j] * rays[1, first])
                 left = np.float32(ys[j] * rays[0, first] - xs[j] * rays[1, first])
-                square, depth = np.float32(radii[j] ** 2), np.float32(depths[j])
+                square, depth = np.float32(radii[j] ** 2), np.float32(discs.stretch[j])
                 for k in range(beams):
                     aside = left * short_rays[0, k] - ahead * short_rays[1, k]
                     along = ahead * short_rays[0, k] + left * short_rays[1, k]

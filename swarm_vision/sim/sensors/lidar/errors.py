@@ -4,7 +4,7 @@ Each beam has 32 random bits. The lowest 12 choose its noise, and the others dec
 """
 
 from statistics import NormalDist
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,25 @@ _QUANTILES = np.array([NormalDist().inv_cdf((i + 0.5) / 4096) for i in range(409
 _DROPOUTS = np.array([np.nan, 0.006, 0.007, 0.019], np.float32)  # as seen in real scans
 _EDGE = 30.0  # a change of range this many times the beams' spacing is an edge, not a slope
 _LEAST_EDGE = 0.12  # metres between two surfaces whose ranges can mix
+_GRAZING_LEAST, _GRAZING_SPREAD = 0.7, 0.6  # a beam is lost from 0.7 to 1.3 times the usual slope
+
+_Bits = int | np.uint32
+
+
+class LaserErrors(NamedTuple):
+    """A laser's errors, and the sizes that they depend on."""
+
+    step: float
+    """Radians between beams."""
+    reach: float
+    noise: float
+    """σ as a share of the range, and of one metre for nearer ranges."""
+    dropout: float
+    """The chance that a beam is lost."""
+    mixing: float
+    """The chance that the beam after an edge gets a range between its two sides."""
+    grazing: float
+    """The tangent of the incidence at which returns are lost, or zero for none."""
 
 
 @compiled
@@ -23,15 +42,10 @@ def degrade(
     seeds: Ints,
     first_robot: int,
     scan_number: int,
-    laser: tuple[float, float, float, float],
-    edges: tuple[float, float],
+    errors: LaserErrors,
 ) -> None:
-    """Add the errors, in place. They depend on the two `seeds`, the robot and the scan alone.
-
-    `laser` is the step between beams, the reach, the noise and the chance of a dropout. `edges`
-    is the chance of a mixed range, and the tangent of the grazing angle, or zero for none.
-    """
-    (step, reach, noise, dropout), (mixing, grazing) = laser, edges
+    """Add the errors, in place. They depend on the two `seeds`, the robot and the scan alone."""
+    grazing = errors.grazing if errors.grazing else _EDGE / _GRAZING_LEAST
     bits, spare = np.empty(ranges.shape[1], np.uint32), np.empty(ranges.shape[1], np.float32)
     for row in range(len(ranges)):
         robot = first_robot + row
@@ -39,27 +53,27 @@ def degrade(
         key = _mixed(_mixed(np.uint32(seeds[1] ^ scan_number)) ^ np.uint32(robot))
         for beam in range(len(bits)):
             bits[beam] = _mixed(_times(np.uint32(beam) ^ offset, 0x9E3779B1) ^ key)
-        if mixing or grazing:
-            _spoil_edges(
-                ranges[row], bits, step, mixing, grazing if grazing else _EDGE / 0.7, spare
-            )
-        if noise or dropout:
-            _add_noise(ranges[row], bits, noise, dropout, reach, spare)
+        if errors.mixing or errors.grazing:
+            _spoil_edges(ranges[row], bits, errors.step, errors.mixing, grazing, spare)
+        if errors.noise or errors.dropout:
+            _add_noise(ranges[row], bits, errors.noise, errors.dropout, errors.reach, spare)
 
 
 @subroutine
-def _mixed(bits: Any) -> np.uint32:
+def _mixed(bits: _Bits) -> np.uint32:
     """32 bits that look random, from any 32: MurmurHash3's finaliser."""
-    return _folded(_times(_folded(_times(_folded(bits, 16), 0x85EBCA6B), 13), 0xC2B2AE35), 16)
+    return _xor_shifted(
+        _times(_xor_shifted(_times(_xor_shifted(bits, 16), 0x85EBCA6B), 13), 0xC2B2AE35), 16
+    )
 
 
 @subroutine
-def _folded(bits: Any, shift: int) -> np.uint32:
+def _xor_shifted(bits: _Bits, shift: int) -> np.uint32:
     return np.uint32(np.uint32(bits) ^ np.uint32(np.uint32(bits) >> np.uint32(shift)))
 
 
 @subroutine
-def _times(bits: Any, factor: int) -> np.uint32:
+def _times(bits: _Bits, factor: int) -> np.uint32:
     return np.uint32(np.uint64(np.uint32(bits)) * np.uint64(factor))
 
 
@@ -76,7 +90,11 @@ def _spoil_edges(
         before, after = exact[k] - here, exact[k + 2] - here
         chance, share = (bits[k + 1] >> 12 & 255) / 256, (bits[k + 1] >> 20 & 255) / 256
         change = min(abs(before), abs(after))
-        if grazing * (0.7 + 0.6 * share) * spacing < change < _EDGE * spacing:
+        if (
+            grazing * (_GRAZING_LEAST + _GRAZING_SPREAD * share) * spacing
+            < change
+            < _EDGE * spacing
+        ):
             scan[k + 1] = np.inf
         elif _LEAST_EDGE < abs(before) < np.inf and chance < mixing:
             scan[k + 1] = here + share * before

@@ -8,15 +8,17 @@ import numpy as np
 from swarm_vision.arrays import Bools, Floats, Ints
 from swarm_vision.compiled import compiled, subroutine
 from swarm_vision.perception.angles import wrapped
-from swarm_vision.sim.bisection import count_below
+from swarm_vision.sim.geometry import shortest
 from swarm_vision.sim.sensors.lidar.drawing import (
     NO_RETURN,
     Fan,
+    Targets,
     draw_discs,
     draw_walls,
     rough_bearing,
 )
-from swarm_vision.sim.trail import pose_at, shortest
+from swarm_vision.sim.sorting import count_below
+from swarm_vision.sim.trail import pose_at
 
 _STAGES = 4  # a sweep is drawn in this many parts, each with the poses of its own time
 _MOVED = 0.3  # metres that a robot may lie from its newest pose during a late sweep
@@ -68,7 +70,8 @@ def cast(
         xs[rank], ys[rank] = trail[0, by_x[rank], 0], trail[0, by_x[rank], 1]
     still = np.empty(beams, np.float32)
     near, squares = np.empty(len(by_x), np.intp), np.empty(len(by_x))
-    discs = np.empty((6, max(len(by_x), len(circles))))
+    n = max(len(by_x), len(circles))
+    discs = Targets(np.empty(n), np.empty(n), np.empty(n), np.empty(n), np.empty(n), np.empty(n))
     for robot in range(first, stop):
         count = _find_near(xs, ys, by_x, robot, trail, laser, squares, near)
         exact = ranges[robot - first]
@@ -82,8 +85,8 @@ def cast(
                 _fill_rays(fan.step, high - low, rays, short_rays)
             draw_walls(row, segments, fan, rays, laser.reach)
             for k in range(len(circles)):
-                discs[0, k], discs[1, k] = circles[k, 0] - fan.x, circles[k, 1] - fan.y
-                discs[2, k], discs[3, k] = circles[k, 2], 1.0
+                discs.x[k], discs.y[k] = circles[k, 0] - fan.x, circles[k, 1] - fan.y
+                discs.radius[k], discs.stretch[k] = circles[k, 2], 1.0
             draw_discs(row, discs, len(circles), fan, rays, short_rays)
             for beam in range(low, high if marking else low):
                 still[beam] = exact[beam]
@@ -150,10 +153,10 @@ def _fill_rays(step: float, beams: int, rays: Floats, short_rays: Floats) -> Non
 
 @subroutine
 def _place_robots(
-    discs: Floats, trail: Floats, near: Ints, count: int, age: float, fan: Fan, laser: Caster
+    discs: Targets, trail: Floats, near: Ints, count: int, age: float, fan: Fan, laser: Caster
 ) -> None:
     """Write the first `count` robots of `near` into `discs`, as they were `age` steps ago."""
-    xs, ys, radii, depths = discs[0], discs[1], discs[2], discs[3]
+    xs, ys, radii, stretch = discs.x, discs.y, discs.radius, discs.stretch
     for k in range(count):
         xs[k], ys[k] = trail[0, np.uint64(near[k]), 0], trail[0, np.uint64(near[k]), 1]
     for k in range(count if age else 0):
@@ -161,9 +164,9 @@ def _place_robots(
     for k in range(count):
         xs[k] = shortest(xs[k] - fan.x, laser.period[0])
         ys[k] = shortest(ys[k] - fan.y, laser.period[1])
-        radii[k], depths[k] = laser.radius, 1.0
+        radii[k], stretch[k] = laser.radius, 1.0
     for k in range(count if laser.out_of_round else 0):
         # An ellipse, whose long axis lies another way on each robot.
         aspect = rough_bearing(xs[k], ys[k]) - trail[0, near[k], 2]
         bulge = laser.out_of_round * math.cos(2 * aspect + near[k])
-        radii[k], depths[k] = laser.radius + bulge, (laser.radius - bulge) / (laser.radius + bulge)
+        radii[k], stretch[k] = laser.radius + bulge, (laser.radius - bulge) / (laser.radius + bulge)

@@ -10,7 +10,7 @@ import numpy as np
 from swarm_vision import hardware
 from swarm_vision.arrays import Floats, Ints
 from swarm_vision.sim.arena import Arena
-from swarm_vision.sim.sensors.lidar.errors import degrade
+from swarm_vision.sim.sensors.lidar.errors import LaserErrors, degrade
 from swarm_vision.sim.sensors.lidar.rays import Caster, cast
 
 if TYPE_CHECKING:
@@ -60,14 +60,16 @@ class Lidar:
         self._short_rays = self._rays.astype(np.float32)
         self._seeds = np.random.default_rng((scenario.seed, 3)).integers(2**32, size=2)
         self._scans = 0
-        self._errors = (
-            geometry.angle_increment,
-            geometry.range_max,
-            self.params.noise,
-            self.params.dropout,
-        )
         grazing = math.tan(math.radians(flaws.grazing_angle)) if flaws.grazing_angle < 90 else 0.0
-        self._edges, self._false_returns = (flaws.mixed_edges, grazing), flaws.false_returns
+        self._errors = LaserErrors(
+            step=geometry.angle_increment,
+            reach=geometry.range_max,
+            noise=self.params.noise,
+            dropout=self.params.dropout,
+            mixing=flaws.mixed_edges,
+            grazing=grazing,
+        )
+        self._false_returns = flaws.false_returns
 
     def scan(self, crowd: Crowd | Floats) -> tuple[Floats, Floats | None]:
         """(N, beams) ranges in metres, +Inf for no return; and intensities, if they are on.
@@ -95,7 +97,7 @@ class Lidar:
 
     def degrade(self, ranges: Floats) -> None:
         """Add the laser's errors, in place, to exact ranges in a contiguous float32 array."""
-        degrade(ranges, self._seeds, self._ids.start, self._scans, self._errors, self._edges)
+        degrade(ranges, self._seeds, self._ids.start, self._scans, self._errors)
         if self._false_returns:
             self._add_false_returns(ranges)
         self._scans += 1

@@ -10,8 +10,8 @@ import numpy as np
 from swarm_vision.arrays import TAU, Bools, Floats
 from swarm_vision.compiled import compiled, inlined
 from swarm_vision.errors import InputError
+from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.arena import ArenaParams
-from swarm_vision.sim.sensors.ideal.geometry import wrapped
 
 if TYPE_CHECKING:
     from swarm_vision.sim.scenario import Scenario

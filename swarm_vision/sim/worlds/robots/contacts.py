@@ -5,9 +5,13 @@ import math
 import numpy as np
 
 from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import compiled, subroutine
+from swarm_vision.compiled import compiled, inlined, subroutine
+from swarm_vision.sim.geometry import Vector, from_segment
 
-_TOUCH = 1e-4  # bodies this close are still in the same contact
+_TOUCH = 1e-4  # metres: bodies this close are still in the same contact
+_MOST_PASSES = 8  # a push may cause another overlap; what is left waits for the next step
+_NEARBY = 2.5  # radii between centres: two for touching, and room for the pushes of one pass
+_SOLID = -1  # stands for a wall or a pillar in a pair that touches
 
 
 @subroutine
@@ -30,48 +34,61 @@ def separate(
     radius: float,
     segments: Floats,
     circles: Floats,
-    period: tuple[float, float],
+    period: Vector,
     touching: list[tuple[int, int]],
 ) -> None:
     """Push overlapping bodies apart, and add the pairs to `touching`; -1 is a wall or pillar.
 
     `order` holds the robots' numbers, and is brought into the order of their x.
     """
-    count = len(poses)
-    for _ in range(8):
+    for _ in range(_MOST_PASSES):
         before = len(touching)
         for axis in range(2):
             if period[axis]:
-                for i in range(count):
+                for i in range(len(poses)):
                     poses[i, axis] -= period[axis] * np.rint(poses[i, axis] / period[axis])
-        # Only neighbours in the order of x can touch.
         _sort_by_x(poses, order)
-        for a in range(count):
-            i = order[a]
-            for b in range(a + 1, a + count if period[0] else count):
-                j = order[b - count * (b >= count)]
-                dx = poses[i, 0] - poses[j, 0] - period[0] * (b >= count)
-                if dx < -2.5 * radius:
-                    break
-                dy = poses[i, 1] - poses[j, 1]
-                if period[1]:
-                    dy -= period[1] * np.rint(dy / period[1])
-                if abs(dy) < 2.5 * radius and _push(poses, i, dx, dy, 2 * radius, 0.5):
-                    _push(poses, j, -dx, -dy, 2 * radius, 0.5)
-                    touching.append((min(i, j), max(i, j)))
-        for i in range(count):
-            for k in range(len(segments)):
-                ex, ey = segments[k, 2] - segments[k, 0], segments[k, 3] - segments[k, 1]
-                dx, dy = poses[i, 0] - segments[k, 0], poses[i, 1] - segments[k, 1]
-                along = min(max((dx * ex + dy * ey) / (ex * ex + ey * ey), 0.0), 1.0)
-                if _push(poses, i, dx - along * ex, dy - along * ey, radius, 1.0):
-                    touching.append((i, -1))
-            for k in range(len(circles)):
-                dx, dy = poses[i, 0] - circles[k, 0], poses[i, 1] - circles[k, 1]
-                if _push(poses, i, dx, dy, radius + circles[k, 2], 1.0):
-                    touching.append((i, -1))
+        _part_robots(poses, order, radius, period, touching)
+        _leave_solids(poses, radius, segments, circles, touching)
         if len(touching) == before:
             break
+
+
+@inlined
+def _part_robots(
+    poses: Floats, order: Ints, radius: float, period: Vector, touching: list[tuple[int, int]]
+) -> None:
+    """Only neighbours in the `order` of x can touch. On a torus the first follow the last."""
+    count, (period_x, period_y) = len(poses), period
+    for a in range(count):
+        i = order[a]
+        for b in range(a + 1, a + count if period_x else count):
+            past_seam = b >= count
+            j = order[b - count * past_seam]
+            dx = poses[i, 0] - poses[j, 0] - period_x * past_seam
+            if dx < -_NEARBY * radius:
+                break
+            dy = poses[i, 1] - poses[j, 1]
+            if period_y:
+                dy -= period_y * np.rint(dy / period_y)
+            if abs(dy) < _NEARBY * radius and _push(poses, i, dx, dy, 2 * radius, 0.5):
+                _push(poses, j, -dx, -dy, 2 * radius, 0.5)
+                touching.append((min(i, j), max(i, j)))
+
+
+@inlined
+def _leave_solids(
+    poses: Floats, radius: float, segments: Floats, circles: Floats, touching: list[tuple[int, int]]
+) -> None:
+    for i in range(len(poses)):
+        for k in range(len(segments)):
+            dx, dy = from_segment(poses[i, 0], poses[i, 1], segments, k)
+            if _push(poses, i, dx, dy, radius, 1.0):
+                touching.append((i, _SOLID))
+        for k in range(len(circles)):
+            dx, dy = poses[i, 0] - circles[k, 0], poses[i, 1] - circles[k, 1]
+            if _push(poses, i, dx, dy, radius + circles[k, 2], 1.0):
+                touching.append((i, _SOLID))
 
 
 @subroutine

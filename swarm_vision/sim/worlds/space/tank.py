@@ -27,6 +27,8 @@ VOXELS = 10
 
 MAX_OBSTACLES = 200_000
 _START_SPREAD = math.radians(5)
+_SIDE, _AGENTS = 335.0, 200  # the thesis's tank and its agents; other numbers get the same density
+_LATE = 0.8  # the share of a run after which it counts as late
 
 
 class Tank:
@@ -40,7 +42,7 @@ class Tank:
     def __init__(self, scenario: Scenario) -> None:
         self._options = options = scenario.space
         agents, self._dt = scenario.robots, 1 / scenario.rate
-        self.side = options.tank or 335.0 * (agents / 200) ** (1 / 3)
+        self.side = options.tank or _SIDE * (agents / _AGENTS) ** (1 / 3)
         self._period = self.side if options.walls == "wrap" else math.inf
         self.period = (self.side,) * 3 if options.walls == "wrap" else None
         self._least_cos = math.cos(math.radians(options.field_of_view / 2)) - 1e-12
@@ -63,7 +65,7 @@ class Tank:
         self._angles = common + generator.uniform(-_START_SPREAD, _START_SPREAD, (2, agents))
         self._face()
         self.obstacles = self._place_obstacles(generator, start)
-        self._neighbours, self._solids = _sheet(agents * agents), _sheet(agents)
+        self._neighbours, self._solids = _room_for(agents * agents), _room_for(agents)
         self._behaviour = np.full(agents, -1)
         self._refused = np.zeros(agents, dtype=bool)
         self._contacts = self._refusals = self._moves = 0
@@ -104,7 +106,7 @@ class Tank:
 
     def summary(self, tracks: Tracks) -> dict[str, float]:
         """Coverage in voxels, over the run and over its last fifth (the thesis's two minutes)."""
-        late = tracks.position[tracks.times >= 0.8 * tracks.times[-1]]
+        late = tracks.position[tracks.times >= _LATE * tracks.times[-1]]
         return {
             "coverage": metrics.coverage(tracks.position, self.side / VOXELS),
             "late_coverage": metrics.coverage(late, self.side / VOXELS),
@@ -139,7 +141,7 @@ class Tank:
         while near < 0:
             near = see_obstacles(*eyes, params.avoid_zone, self._least_cos, *solids, *self._solids)
             if near < 0:
-                self._solids = _sheet(2 * self._solids[0].shape[1])
+                self._solids = _room_for(2 * self._solids[0].shape[1])
         return law.Surroundings(
             agents=rows.stop - rows.start,
             neighbours=_seen(*self._neighbours, found),
@@ -171,7 +173,7 @@ class Tank:
         return np.ascontiguousarray(centres[:, centres[0].argsort()])
 
 
-def _sheet(columns: int) -> tuple[Ints, Floats]:
+def _room_for(columns: int) -> tuple[Ints, Floats]:
     """Room for the labels and the table of what is seen."""
     return np.empty((2, columns), np.intp), np.empty((4, columns))
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from swarm_vision.arrays import Bools, Floats, Ints
 from swarm_vision.compiled import compiled
-from swarm_vision.sim.bisection import count_below
+from swarm_vision.sim.sorting import count_below
 
 OWNER, NEIGHBOUR = range(2)  # rows of `labels`
 GAP, X, Y, Z = range(4)  # rows of `table`: the gap between surfaces, and the unit direction

@@ -18,7 +18,7 @@ from swarm_vision.ros import topics
 from swarm_vision.ros.fleet.drivers import DriverParams
 from swarm_vision.ros.monitor.params import MonitorParams
 from swarm_vision.ros.simulation.plan import MAX_ROS_ROBOTS
-from swarm_vision.sim.sensors.ideal.params import MAX_AGENTS
+from swarm_vision.sim.sensors.ideal.params import MAX_AGENTS, MAX_BLOBS
 from swarm_vision.sim.worlds.paper.params import MAX_STEPS
 
 PAGE = Path(__file__).with_name("reference.md")
@@ -99,7 +99,8 @@ def layer_defaults() -> str:
 def stated_limits() -> str:
     rows = (
         ("Robots in a scenario", limits.MAX_ROBOTS),
-        ("Robots with the `ideal` sensor, or in a paper's world", MAX_AGENTS),
+        ("Robots in a paper's world, or with an `ideal.view` other than `occluded`", MAX_AGENTS),
+        ("Neighbours that all robots' `ideal` sensors see in one step", MAX_BLOBS),
         ("Robots as ROS nodes in one simulation", MAX_ROS_ROBOTS),
         ("Robots in Gazebo", MAX_GAZEBO_ROBOTS),
         ("Poses in a run (robots × steps)", limits.MAX_TRACK_SAMPLES),

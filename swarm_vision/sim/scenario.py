@@ -135,10 +135,11 @@ class Scenario(RobotParams):
                 f"{self.robots} robots for {self.steps:,} steps is more than the limit of "
                 f"{limits.MAX_TRACK_SAMPLES:,} poses; shorten duration or use fewer robots"
             )
-        if self.robots > MAX_AGENTS and (self.world != "robots" or self.sensor == "ideal"):
+        sees_all = self.sensor == "ideal" and self.ideal.view in ("transparent", "shades")
+        if self.robots > MAX_AGENTS and (self.world != "robots" or sees_all):
             raise InputError(
-                f"robots = {self.robots} is too many for the ideal sensor, which looks at every "
-                f"pair: use at most {MAX_AGENTS}"
+                f"robots = {self.robots} is too many for a paper's world, or for an ideal.view "
+                f"other than 'occluded', which keep every pair: use at most {MAX_AGENTS}"
             )
         if self.world == "paper" and self.duration / self.paper.dt > MAX_STEPS:
             raise InputError(

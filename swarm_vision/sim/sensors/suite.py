@@ -48,6 +48,11 @@ class Eyes:
 
 
 def _select(blobs: Blobs, rows: slice) -> Blobs:
+    if rows.stop - rows.start == blobs.robots:
+        return blobs
+    everyone = blobs.obstacles
+    obstacles = Obstacles(everyone.bearing[rows], everyone.distance[rows])
+    obstacles.cos, obstacles.sin = everyone.cos[rows], everyone.sin[rows]
     own = slice(*blobs.owner.searchsorted((rows.start, rows.stop)))
     return Blobs(
         rows.stop - rows.start,
@@ -56,6 +61,6 @@ def _select(blobs: Blobs, rows: slice) -> Blobs:
         blobs.width[own],
         blobs.partial[own],
         blobs.range[own],
-        Obstacles(blobs.obstacles.bearing[rows], blobs.obstacles.distance[rows]),
+        obstacles,
         hidden=None if blobs.hidden is None else blobs.hidden[own],
     )

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from swarm_vision.analysis import metrics
 from swarm_vision.arrays import TAU, wrap
 from swarm_vision.errors import InputError
-from swarm_vision.sim.sensors.ideal.geometry import DISC, PLATE, POINT, RECTANGLE, Body, atan2
+from swarm_vision.sim.arctangent import atan2
+from swarm_vision.sim.sensors.ideal.geometry import DISC, PLATE, POINT, RECTANGLE, Body
 
 RAYS = (np.arange(7200) + 0.5) * TAU / 7200 - np.pi
 STEP = TAU / len(RAYS)

@@ -8,19 +8,30 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from swarm_vision.arrays import Floats, Ints
+from swarm_vision.compiled import Records, compiled
 from swarm_vision.errors import InputError
+from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.percept import Obstacles, Percept
-from swarm_vision.sim.sensors.ideal import views
 from swarm_vision.sim.sensors.ideal.geometry import (
     DIAGONAL,
     POINT,
     RECTANGLE,
     Body,
-    Outlines,
+    Vision,
     outlines,
-    turns,
+    pairs_in_reach,
 )
+from swarm_vision.sim.sensors.ideal.occlusion import visible_parts
 from swarm_vision.sim.sensors.ideal.params import IdealParams
+from swarm_vision.sim.sensors.ideal.shades import first_order, shades
+from swarm_vision.sim.sensors.ideal.views import (
+    ExactBlobs,
+    LastSeen,
+    Packed,
+    bodies,
+    never_seen,
+    unpack,
+)
 
 
 @dataclass
@@ -62,22 +73,19 @@ class IdealEye:
                     "paper.body=rectangle, or ideal.outline=whole"
                 )
             body = body._replace(shape=DIAGONAL)
-        self._body, self._period, self._dt = body, period, dt
-        self._observers = observers.astype(np.int64)
-        self._reach = options.range or math.inf
-        self._half_view = math.radians(options.field_of_view / 2)
-        self._derotate = options.derotate
-        self._opaque = view == "occluded" and body.shape != POINT
-        self._shades = view == "shades"
-        self._order = np.tile(np.arange(agents, dtype=np.uint32), (len(observers), 1))
+        self._vision = Vision(
+            body,
+            reach=options.range or math.inf,
+            half_view=math.radians(options.field_of_view / 2),
+            opaque=view == "occluded" and body.shape != POINT,
+            period=(float(period[0]), float(period[1])),
+        )
+        self._observers, self._derotate, self._dt = observers.astype(np.int64), options.derotate, dt
+        self._shade_order = first_order(len(observers), agents) if view == "shades" else None
         self._free = Obstacles.none(len(observers))
         self._steps = np.full(len(observers), dt)
         self._yaw: Floats | None = None
-        # Before the first frame nobody is in range.
-        self._before: Outlines = outlines(
-            np.zeros((agents, 3)), self._observers, period, 0.0, *body
-        )
-        self._ends: Floats = np.empty((2, 0))
+        self._memory, self._frame = never_seen(len(observers), agents), 0
 
     def see(self, poses: Floats, speed: Floats) -> Percept:
         """The percept at (agents, 3) `poses`, a step after the last, given own speeds."""
@@ -85,44 +93,77 @@ class IdealEye:
         if self._yaw is None:
             self._yaw = poses[observers, 2]
         spin: Floats = (
-            turns(poses, observers, self._yaw, dt) if self._derotate else np.zeros(len(speed))
+            _turn_rates(poses, observers, self._yaw, dt) if self._derotate else np.zeros(len(speed))
         )
-        now = outlines(poses, observers, self._period, self._reach, *self._body)
-        if self._shades:
-            view = views.shades(now, self._before, self._order, self._half_view, spin, dt)
-        else:
-            ends = views.visible_parts(now, self._half_view, self._opaque)
-            view = views.bodies(now, ends, self._before, self._ends, poses, observers, spin, dt)
-            self._ends = ends
-        self._before = now
-        return self._percept(view, speed, spin)
+        self._frame += 1
+        scene = poses, observers, self._vision, self._memory, self._frame, spin, dt
+        if self._shade_order is not None:
+            blobs = unpack(_see_shades(*scene, self._shade_order))
+            return self._percept(blobs, (blobs.bearing, blobs.width), speed, spin)
+        blobs = unpack(_see_bodies(*scene))
+        percept = self._percept(blobs, (blobs.whole_bearing, blobs.whole_width), speed, spin)
+        percept.whole_bearing_rate = blobs.whole_bearing_rate
+        percept.whole_width_rate, percept.heading = blobs.whole_width_rate, blobs.heading
+        return percept
 
-    def _percept(self, view: views.Intervals, speed: Floats, turn: Floats) -> Percept:
-        table, labels, flags = view
-        if self._shades:
-            whole, whole_rates, heading = (views.BEARING, views.WIDTH), (None, None), None
-        else:
-            whole, heading = (views.WHOLE_BEARING, views.WHOLE_WIDTH), table[views.HEADING]
-            whole_rates = table[views.WHOLE_BEARING_RATE], table[views.WHOLE_WIDTH_RATE]
+    def _percept(
+        self, blobs: ExactBlobs, whole: tuple[Floats, Floats], speed: Floats, turn: Floats
+    ) -> Percept:
         percept = ExactPercept(
             robots=len(speed),
-            owner=labels[0],
-            bearing=table[views.BEARING],
-            width=table[views.WIDTH],
-            partial=flags[0],
-            range=table[views.RANGE],
+            owner=blobs.owner,
+            bearing=blobs.bearing,
+            width=blobs.width,
+            partial=blobs.partial,
+            range=blobs.range,
             obstacles=self._free,
-            bearing_rate=table[views.BEARING_RATE],
-            width_rate=table[views.WIDTH_RATE],
-            tracked=flags[1],
-            track=labels[1],
+            bearing_rate=blobs.bearing_rate,
+            width_rate=blobs.width_rate,
+            tracked=blobs.tracked,
+            track=blobs.track,
             dt=self._steps,
             speed=speed,
             turn=turn,
-            whole_bearing_rate=whole_rates[0],
-            whole_width_rate=whole_rates[1],
-            heading=heading,
-            whole=(table[whole[0]], table[whole[1]]),
+            whole=whole,
         )
-        percept.cos, percept.sin = table[views.COS], table[views.SIN]
+        percept.cos, percept.sin = blobs.cos, blobs.sin
         return percept
+
+
+@compiled
+def _turn_rates(poses: Floats, observers: Ints, yaw: Floats, dt: float) -> Floats:
+    """Each observer's turn rate since it had `yaw`, which is brought up to date."""
+    rates = np.empty(len(observers))
+    for row, i in enumerate(observers):
+        rates[row], yaw[row] = wrapped(poses[i, 2] - yaw[row]) / dt, poses[i, 2]
+    return rates
+
+
+@compiled
+def _see_bodies(
+    poses: Floats,
+    observers: Ints,
+    vision: Vision,
+    memory: Records[LastSeen],
+    frame: int,
+    spin: Floats,
+    dt: float,
+) -> Packed:
+    seen = outlines(poses, observers, pairs_in_reach(poses, observers, vision), vision)
+    parts = visible_parts(seen, vision.half_view, vision.opaque)
+    return bodies(seen, parts, memory, frame, poses, observers, spin, dt)
+
+
+@compiled
+def _see_shades(
+    poses: Floats,
+    observers: Ints,
+    vision: Vision,
+    memory: Records[LastSeen],
+    frame: int,
+    spin: Floats,
+    dt: float,
+    order: Ints,
+) -> Packed:
+    seen = outlines(poses, observers, pairs_in_reach(poses, observers, vision), vision)
+    return shades(seen, memory, frame, order, vision.half_view, spin, dt)

@@ -5,7 +5,10 @@ from typing import Annotated, Literal
 from swarm_vision.params import Params, Task, param
 
 MAX_AGENTS = 2_000
-"""Agents in a run with the ideal sensor, whose cost is quadratic in their number."""
+"""Agents in a paper's world, or with a view that is not `occluded`: their cost is quadratic."""
+
+MAX_BLOBS = MAX_AGENTS**2
+"""Neighbours that all robots together see in one step. It bounds the memory of a larger swarm."""
 
 
 class IdealParams(Params):

@@ -3,21 +3,47 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, wrap
+from swarm_vision.arrays import Bools, Floats, Ints
 from swarm_vision.compiled import compiled
+from swarm_vision.errors import RunError
+from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.percept import Blobs, Obstacles
 from swarm_vision.sim.arena import Arena
-from swarm_vision.sim.sensors.ideal.eye import IdealEye
-from swarm_vision.sim.sensors.ideal.geometry import DISC, Body
+from swarm_vision.sim.sensors.ideal.culling import gather_clumps, pairs_in_sight
+from swarm_vision.sim.sensors.ideal.geometry import (
+    DISC,
+    Body,
+    Pairs,
+    Vision,
+    outlines,
+    pairs_in_reach,
+    pairs_of,
+)
+from swarm_vision.sim.sensors.ideal.occlusion import as_blob, visible_parts
+from swarm_vision.sim.sensors.ideal.params import MAX_BLOBS
+from swarm_vision.sim.sensors.ideal.shades import first_order, shades_at_rest
+from swarm_vision.sim.sensors.ideal.walls import behind_walls, wall_distances
 
 if TYPE_CHECKING:
     from swarm_vision.sim.scenario import Scenario
 
-_SECTORS = 64
+_SECTORS = 64  # of the view, in each of which the walls' distance is given
+_BATCH = 128  # observers at a time, whose pairs fit the cache. One batch gains nothing by culling.
+
+
+class _Sighted(NamedTuple):
+    """The fields of `Blobs` that have an entry for each blob."""
+
+    owner: Ints
+    bearing: Floats
+    width: Floats
+    partial: Bools
+    range: Floats
+    hidden: Floats
 
 
 class IdealSensor:
@@ -29,63 +55,85 @@ class IdealSensor:
     """
 
     def __init__(self, scenario: Scenario, arena: Arena) -> None:
-        radius, half_view = scenario.body.radius, math.radians(scenario.ideal.field_of_view / 2)
-        self._arena, self._reach = arena, scenario.ideal.range or math.inf
-        self._sectors = half_view * (2 * np.arange(_SECTORS) + 1 - _SECTORS) / _SECTORS
-        self._eye = IdealEye(
-            scenario.ideal,
+        options, robots, radius = scenario.ideal, scenario.robots, scenario.body.radius
+        self._arena, self._half_view = arena, math.radians(options.field_of_view / 2)
+        self._shade_order = first_order(robots, robots) if options.view == "shades" else None
+        self._vision = Vision(
             Body(DISC, radius, radius),
-            view="occluded",
-            observers=np.arange(scenario.robots),
-            agents=scenario.robots,
-            period=np.array(arena.period or (0.0, 0.0)),
-            dt=1 / scenario.rate,
+            reach=options.range or math.inf,
+            # A body out of view may be the nearest of a shade that reaches into it.
+            half_view=math.pi if options.view == "shades" else self._half_view,
+            opaque=options.view != "transparent",
+            period=arena.period or (0.0, 0.0),
         )
+        self._batches = np.split(np.arange(robots), range(_BATCH, robots, _BATCH))
+        sectors = self._half_view * (2 * np.arange(_SECTORS) + 1 - _SECTORS) / _SECTORS
+        self._sectors = Obstacles(np.tile(sectors, (robots, 1)), np.empty(0))
 
     def see(self, poses: Floats) -> Blobs:
         """What every robot sees from (N, 3) poses."""
-        robots = len(poses)
-        seen = self._eye.see(np.ascontiguousarray(poses, np.float64), np.zeros(robots))
-        whole_bearing, whole_width = seen.completed()
-        hidden = np.copysign(whole_width - seen.width, wrap(whole_bearing - seen.bearing))
-        clear = self._to_surface(poses[seen.owner], seen.bearing) >= seen.range
-        sectors = np.tile(self._sectors, (robots, 1))
-        walls = self._to_surface(poses.repeat(_SECTORS, 0), sectors.ravel()).reshape(sectors.shape)
-        return Blobs(
-            robots,
-            seen.owner[clear],
-            seen.bearing[clear],
-            seen.width[clear],
-            seen.partial[clear],
-            seen.range[clear],
-            Obstacles(sectors, np.where(walls <= self._reach, walls, np.inf)),
-            hidden=hidden[clear],
+        poses, arena = np.ascontiguousarray(poses, np.float64), self._arena
+        seen = self._neighbours(poses)
+        behind = behind_walls(
+            poses, seen.owner, seen.bearing, seen.range, arena.segments, arena.circles
         )
+        if behind.any():
+            seen = _Sighted._make(field[~behind] for field in seen)
+        return Blobs(len(poses), **seen._asdict(), obstacles=self._obstacles(poses))
 
-    def _to_surface(self, poses: Floats, bearings: Floats) -> Floats:
-        return _cast(poses, bearings, self._arena.segments, self._arena.circles)
+    def _neighbours(self, poses: Floats) -> _Sighted:
+        """The blobs that there would be without walls."""
+        vision = self._vision
+        if len(self._batches) == 1:
+            everyone = self._batches[0]
+            return self._blobs(poses, everyone, pairs_in_reach(poses, everyone, vision))
+        clumps, found, count = gather_clumps(poses, vision.period), [], 0
+        for batch in self._batches:
+            found.append(self._blobs(poses, batch, pairs_in_sight(poses, batch, clumps, vision)))
+            count += len(found[-1].owner)
+            if count > MAX_BLOBS:
+                raise RunError(
+                    f"the robots see more than the limit of {MAX_BLOBS:,} neighbours in all; "
+                    "set a shorter ideal.range, or use fewer robots"
+                )
+        return _Sighted._make(map(np.concatenate, zip(*found, strict=True)))
+
+    def _blobs(self, poses: Floats, observers: Ints, pairs: Pairs) -> _Sighted:
+        if self._shade_order is None:
+            return _bodies(poses, observers, pairs, self._vision)
+        seen, order = outlines(poses, observers, pairs, self._vision), self._shade_order
+        merged = shades_at_rest(seen, order[observers[0] : observers[-1] + 1], self._half_view)
+        owner, hidden = observers[merged.owner], np.zeros(len(merged.owner))
+        return _Sighted(owner, merged.bearing, merged.width, merged.partial, merged.range, hidden)
+
+    def _obstacles(self, poses: Floats) -> Obstacles:
+        sectors, arena, reach = self._sectors, self._arena, self._vision.reach
+        rays = sectors.bearing, sectors.cos, sectors.sin
+        distance = wall_distances(poses, *rays, reach, arena.segments, arena.circles)
+        obstacles = Obstacles(sectors.bearing, distance)
+        obstacles.cos, obstacles.sin = sectors.cos, sectors.sin
+        return obstacles
 
 
 @compiled
-def _cast(poses: Floats, bearings: Floats, segments: Floats, circles: Floats) -> Floats:
-    """How far each ray, from a pose and at a bearing, goes before it meets a wall or a pillar."""
-    free = np.full(len(poses), np.inf)
-    for ray in range(len(poses)):
-        x, y, angle = poses[ray, 0], poses[ray, 1], poses[ray, 2] + bearings[ray]
-        cos, sin = math.cos(angle), math.sin(angle)
-        for k in range(len(segments)):
-            to_x, to_y = segments[k, 0] - x, segments[k, 1] - y
-            run_x, run_y = segments[k, 2] - segments[k, 0], segments[k, 3] - segments[k, 1]
-            slant = cos * run_y - sin * run_x
-            distance, share = (
-                (to_x * run_y - to_y * run_x) / slant,
-                (to_x * sin - to_y * cos) / slant,
-            )
-            if distance >= 0 and abs(share - 0.5) <= 0.5 + 1e-12:
-                free[ray] = min(free[ray], distance)
-        for k in range(len(circles)):
-            to_x, to_y = circles[k, 0] - x, circles[k, 1] - y
-            along, aside = to_x * cos + to_y * sin, to_x * sin - to_y * cos
-            if along > 0 and abs(aside) < circles[k, 2]:
-                free[ray] = min(free[ray], along - math.sqrt(circles[k, 2] ** 2 - aside**2))
-    return free
+def _bodies(poses: Floats, observers: Ints, pairs: Pairs, vision: Vision) -> _Sighted:
+    """One blob for each neighbour of which a part is visible."""
+    seen = outlines(poses, observers, pairs, vision)
+    parts = visible_parts(seen, vision.half_view, vision.opaque)
+    size, blob = len(seen.other) - np.isnan(parts.right).sum(), 0
+    owner, partial = np.empty(size, np.int64), np.empty(size, np.bool_)
+    bearing, width, distance, hidden = (
+        np.empty(size),
+        np.empty(size),
+        np.empty(size),
+        np.empty(size),
+    )
+    for row, observer in enumerate(observers):
+        for k in pairs_of(seen.first, row):
+            if not math.isnan(parts.right[k]):
+                owner[blob], distance[blob] = observer, seen.distance[k]
+                bearing[blob], width[blob], partial[blob] = as_blob(seen, parts, k)
+                side = wrapped(seen.centre[k] - bearing[blob])
+                hidden[blob] = math.copysign(2 * seen.half[k] - width[blob], side)
+                blob += 1
+    return _Sighted(owner, bearing, width, partial, distance, hidden)

@@ -59,7 +59,10 @@ def ray_to_circle(along: Real, aside: Real, squared_radius: Real, stretch: Real)
 def cast_rays(
     x: float, y: float, cos: Floats, sin: Floats, segments: Floats, circles: Floats, out: Floats
 ) -> None:
-    """Write into `out` how far each ray (`cos`, `sin`) from (x, y) goes before it meets a shape."""
+    """Write into `out` how far each ray (`cos`, `sin`) from (x, y) goes before it meets a shape.
+
+    Lengths are multiples of the rays, which must be unit vectors if there are circles.
+    """
     for ray in range(len(out)):
         out[ray] = np.inf
     for k in range(len(segments)):

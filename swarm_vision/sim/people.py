@@ -14,6 +14,7 @@ import numpy as np
 
 from swarm_vision.arrays import TAU, Floats
 from swarm_vision.compiled import Records, compiled, inlined, layout_of, records
+from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.arena import Arena, bounds
 from swarm_vision.sim.arena.geometry import corners, sides
 from swarm_vision.sim.geometry import clearance, norm
@@ -243,7 +244,7 @@ def _move(
     """Take a step. If it would bring a leg up to a robot, shuffle instead, or else stand."""
     me = people[person]
     x, y, facing, phase, gait = me.x, me.y, me.facing, me.phase, me.gait
-    turn = (direction - facing + math.pi) % TAU - math.pi
+    turn = wrapped(direction - facing)
     me.facing += min(max(turn, -_TURN_RATE * dt), _TURN_RATE * dt)
     me.gait = min(max(gait + (dt if speed else -dt) / _SETTLING, 0.0), 1.0)
     way = speed * dt * max(me.gait * math.cos(turn), _SHUFFLE)

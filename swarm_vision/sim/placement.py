@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy
 
-from swarm_vision.arrays import Floats
+from swarm_vision.arrays import Bools, Floats
+from swarm_vision.compiled import compiled
 from swarm_vision.errors import InputError
 from swarm_vision.sim.arena import Arena, bounds, build_arena, contains, middle
+from swarm_vision.sim.geometry import cast_rays
 
 if TYPE_CHECKING:
     from swarm_vision.sim.scenario import Scenario
@@ -59,7 +61,7 @@ def start_poses(scenario: Scenario, arena: Arena) -> Floats:
     if start.formation == "cluster":
         distance = np.linalg.norm(sites - centre, axis=1)
         if scenario.arena.map:  # so that the group does not start on both sides of a wall
-            distance[arena.hides(sites, centre)] += distance.max()
+            distance[_behind_walls(sites, centre, arena.segments)] += distance.max()
         nearest = np.argsort(distance, kind="stable")
         sites = sites[nearest[: round(_CHOICE * robots)]]
     chosen = random.permutation(sites)[:robots]
@@ -93,6 +95,15 @@ def people_places(scenario: Scenario, arena: Arena, robots: Floats) -> Floats:
             f"{len(places)}; use fewer of them, or a larger arena"
         )
     return places
+
+
+@compiled
+def _behind_walls(points: Floats, eye: Floats, segments: Floats) -> Bools:
+    """Whether a wall stands between `eye` and each of (P, 2) points."""
+    x, y, no_pillars = eye[0], eye[1], np.empty((0, 3))
+    shares = np.empty(len(points))  # of the way to each point, at which there is a wall
+    cast_rays(x, y, points[:, 0] - x, points[:, 1] - y, segments, no_pillars, shares)
+    return shares < 1
 
 
 def _sites(scenario: Scenario, centre: Floats, pitch: float) -> Floats:

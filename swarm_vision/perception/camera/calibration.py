@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from math import remainder
 from typing import Any
 
 import numpy as np
 
-from swarm_vision.arrays import TAU
 from swarm_vision.errors import InputError
 from swarm_vision.params import validate
+from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.camera.geometry import LENSES, disc, pixel_directions
 from swarm_vision.perception.camera.image import Pixels
 from swarm_vision.perception.camera.params import CameraParams
@@ -67,7 +66,7 @@ def calibrate(
         )
     if ahead is not None:
         params = so_far()
-        found["yaw"] = round(remainder(params.yaw - _bearing(params, image, ahead), TAU), 4)
+        found["yaw"] = round(wrapped(params.yaw - _bearing(params, image, ahead)), 4)
     elif "yaw" not in given:
         where = "top" if round_image else "middle"
         warnings.append(f"straight ahead is taken to be the image's {where}; if not, give --ahead")

@@ -11,6 +11,7 @@ import numpy as np
 
 from swarm_vision.arrays import TAU, Floats, Ints
 from swarm_vision.compiled import compiled
+from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.camera.patches import Wrap
 from swarm_vision.perception.camera.strip import Grid, ground_range
 
@@ -52,7 +53,7 @@ def find_neighbours(patches: Floats, grid: Grid, wrap: Wrap, elevation_error: fl
             distance = min(by_size, by_foot) if partial else by_size
             missing = max(_subtended(wrap.radius, distance) - width, 0.0)
             bearing = start + (place + 0.5) * width
-            neighbours[count, 0] = bearing - TAU * round(bearing / TAU)
+            neighbours[count, 0] = wrapped(bearing)
             neighbours[count, 1] = width
             neighbours[count, 2] = partial
             neighbours[count, 3] = distance

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats
+from swarm_vision.arrays import Floats
 
 _PAIRS = 2**16  # of a point and a wall that are worked on at a time
 
@@ -34,14 +34,6 @@ class Arena:
     def open_floor(self, points: Floats) -> Floats:
         """As `clearance`, with tables taken as solid."""
         return np.minimum(self.clearance(points), _to_rectangles(points, self.tables))
-
-    def hides(self, points: Floats, eye: Floats) -> Bools:
-        """Whether a wall stands between `eye` and each of (P, 2) points."""
-        hidden, (x, y) = np.zeros(len(points), bool), (points - eye).T
-        for x1, y1, x2, y2 in (self.segments - np.tile(eye, 2)).tolist():
-            beyond = ((x1 - x) * (y2 - y) - (y1 - y) * (x2 - x)) * (x1 * y2 - y1 * x2) < 0
-            hidden |= beyond & ((x * y1 - y * x1) * (x * y2 - y * x2) <= 0)
-        return hidden
 
 
 def sides(polygon: Floats) -> Floats:

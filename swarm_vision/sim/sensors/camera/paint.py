@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from swarm_vision.arrays import TAU, Floats, Ints
 from swarm_vision.compiled import compiled
 from swarm_vision.perception.camera.warp import WHOLE, mix
+from swarm_vision.sim.geometry import cast_rays, ray_to_circle
 
 FLOOR, WALL, BACKDROP, CHASSIS = 115, 217, 170, 40
 """Grey levels in full light."""
@@ -35,7 +36,6 @@ Offsets = NDArray[np.complex128]
 """Metres east + i north."""
 
 _RIM_LIGHT, _FACE_LIGHT = 0.85, 0.15  # of a wrap: at its rim, and what its middle gets on top
-_NO_WALL = 1e9
 _FARTHEST = 400.0
 """Metres from the viewpoint within which the light is looked up."""
 
@@ -73,7 +73,7 @@ class Rays(NamedTuple):
     east: Floats
     north: Floats
     wall: Floats
-    """Metres to a wall or a pillar."""
+    """Metres to a wall or a pillar; infinite if there is none."""
 
 
 @compiled
@@ -87,27 +87,7 @@ def aim_rays(
     for column in range(len(walls)):
         east[column] = ahead[column] * cos - left[column] * sin
         north[column] = ahead[column] * sin + left[column] * cos
-        walls[column] = _NO_WALL
-    for k in range(len(segments)):
-        ax, ay = segments[k, 0] - x, segments[k, 1] - y
-        ex, ey = segments[k, 2] - segments[k, 0], segments[k, 3] - segments[k, 1]
-        for column in range(len(walls)):
-            cross = east[column] * ey - north[column] * ex
-            inverse = 1 / cross if cross else 0.0
-            distance = (ax * ey - ay * ex) * inverse
-            along = (ax * north[column] - ay * east[column]) * inverse
-            hit = (distance > 0) & (along >= 0) & (along <= 1)
-            walls[column] = min(walls[column], distance if hit else _NO_WALL)
-    for k in range(len(circles)):
-        cx, cy, radius = circles[k, 0] - x, circles[k, 1] - y, circles[k, 2]
-        for column in range(len(walls)):
-            aside = cx * north[column] - cy * east[column]
-            if abs(aside) < radius:
-                along = cx * east[column] + cy * north[column]
-                half = math.sqrt(radius * radius - aside * aside)
-                distance = along - half if along > half else along + half
-                if 0 < distance < walls[column]:
-                    walls[column] = distance
+    cast_rays(x, y, east, north, segments, circles, walls)
 
 
 @compiled
@@ -125,7 +105,7 @@ def paint_arena(view: Ints, eye: Eye, rows: Rows, rays: Rays, light: Floats) -> 
         wall = rays.wall[column]
         foot[column] = _row(rows.by_steepness, -rows.height, wall)
         top[column] = _row(rows.by_steepness, WALL_HEIGHT - rows.height, wall)
-        if wall == _NO_WALL:
+        if wall == np.inf:
             top[column] = foot[column]
         reach = np.float32(min(wall, _FARTHEST))
         lit = light[_cell(x + east[column] * reach, y + north[column] * reach)]
@@ -169,10 +149,10 @@ def paint_robots(
             start, stop = max(middle - half, unwrapped), min(middle + half, unwrapped + 1.0)
             aside = distance * math.sin(((start + stop) / 2 - middle) * step)
             along = math.sqrt(distance * distance - aside * aside)
-            depth = math.sqrt(max(radius * radius - aside * aside, 0.0))
-            near, column = along - depth, unwrapped % len(walls)
+            near, column = ray_to_circle(along, aside, radius * radius, 1.0), unwrapped % len(walls)
             if near >= walls[column]:
                 continue
+            depth = along - near
             ground = _row(table, -rows.height, near)
             foot = _row(table, look.wrap_bottom - rows.height, near)
             top = _row(table, look.wrap_top - rows.height, near)

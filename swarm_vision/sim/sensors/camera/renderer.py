@@ -13,6 +13,7 @@ from swarm_vision.perception.camera.geometry import outward, pixel_directions, r
 from swarm_vision.perception.camera.image import Pixels
 from swarm_vision.perception.camera.params import CameraParams
 from swarm_vision.perception.camera.warp import Warp
+from swarm_vision.sim.geometry import shortest
 from swarm_vision.sim.sensors.camera.paint import (
     CHASSIS,
     GREY,
@@ -114,8 +115,7 @@ class CameraRenderer:
     def _in_sight(self, offsets: Offsets, robot: int) -> Offsets:
         """Those of all robots' `offsets` from `robot`'s eye that it may see, farthest first."""
         for axis, period in zip((offsets.real, offsets.imag), self._period, strict=True):
-            if period:
-                axis -= period * np.rint(axis / period)
+            axis[:] = shortest(axis, period)
         distance = np.abs(offsets)
         distance[robot] = np.inf
         in_sight = np.count_nonzero(distance < _DRAWN_RANGES * self._camera.max_range)

@@ -11,8 +11,7 @@ import numpy as np
 
 from swarm_vision.arrays import TAU, Floats
 from swarm_vision.compiled import subroutine
-
-NO_RETURN = np.float32(np.inf)
+from swarm_vision.sim.geometry import ray_to_circle, ray_to_segment
 
 _ROUGH = 0.002  # radians by which the beams that are tried reach beyond a thing
 _WIDEST = 1.6  # radians: just over the quarter turn that half of a disc can subtend
@@ -54,18 +53,15 @@ def draw_walls(row: Floats, segments: Floats, fan: Fan, rays: Floats, reach: flo
         cross = a[0] * b[1] - a[1] * b[0]
         if cross < 0:
             a, b, cross = b, a, -cross
-        if not 0 < cross * cross <= reach**2 * ((b[0] - a[0]) ** 2 + (b[1] - a[1]) ** 2):
+        run = b[0] - a[0], b[1] - a[1]
+        if not 0 < cross * cross <= reach**2 * (run[0] ** 2 + run[1] ** 2):
             continue  # edge on, or too far
         span = rough_bearing(a[0] * b[0] + a[1] * b[1], cross) + 3 * _ROUGH
         low, high = _in_beams(rough_bearing(*a) - _ROUGH, span, fan)
         while high >= 0:  # once more if it crosses the seam
             first, count = _beams(low, high, len(row))
             for k in range(first, first + count):
-                after_a = a[0] * rays[1, k] - a[1] * rays[0, k]
-                before_b = b[1] * rays[0, k] - b[0] * rays[1, k]
-                hit = np.float32(cross) / np.float32(after_a + before_b)
-                # The slack closes the crack that rounding could leave at a corner.
-                hit = hit if (after_a >= -1e-12) & (before_b >= -1e-12) & (hit > 0) else NO_RETURN
+                hit = ray_to_segment((rays[0, k], rays[1, k]), a, run, np.float32)
                 row[k] = hit if hit < row[k] else row[k]
             low, high = low - TAU / fan.step, high - TAU / fan.step
 
@@ -93,12 +89,11 @@ def draw_discs(
                 first, beams = _beams(low, high, len(row))
                 ahead = np.float32(xs[j] * rays[0, first] + ys[j] * rays[1, first])
                 left = np.float32(ys[j] * rays[0, first] - xs[j] * rays[1, first])
-                square, depth = np.float32(radii[j] ** 2), np.float32(discs.stretch[j])
+                square, stretch = np.float32(radii[j] ** 2), np.float32(discs.stretch[j])
                 for k in range(beams):
                     aside = left * short_rays[0, k] - ahead * short_rays[1, k]
                     along = ahead * short_rays[0, k] + left * short_rays[1, k]
-                    hit = along - depth * np.sqrt(abs(square - aside * aside))
-                    hit = hit if (aside * aside <= square) & (hit > 0) else NO_RETURN
+                    hit = ray_to_circle(along, aside, square, stretch)
                     row[first + k] = hit if hit < row[first + k] else row[first + k]
             low, high = low - TAU / fan.step, high - TAU / fan.step
 

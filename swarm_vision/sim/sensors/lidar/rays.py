@@ -8,9 +8,8 @@ import numpy as np
 from swarm_vision.arrays import Bools, Floats, Ints
 from swarm_vision.compiled import compiled, subroutine
 from swarm_vision.perception.angles import wrapped
-from swarm_vision.sim.geometry import shortest
+from swarm_vision.sim.geometry import MISS, shortest
 from swarm_vision.sim.sensors.lidar.drawing import (
-    NO_RETURN,
     Fan,
     Targets,
     draw_discs,
@@ -76,7 +75,7 @@ def cast(
         count = _find_near(xs, ys, by_x, robot, trail, laser, squares, near)
         exact = ranges[robot - first]
         for beam in range(beams):
-            exact[beam] = NO_RETURN
+            exact[beam] = MISS
         for stage in range(stages):
             low, high = stage * beams // stages, (stage + 1) * beams // stages
             age = ages[robot] * laser.rate + (beams - (low + high + 1) / 2) * laser.beam_steps
@@ -95,7 +94,7 @@ def cast(
         for beam in range(on_robot.shape[1]):
             on_robot[robot - first, beam] = exact[beam] < still[beam]
         for beam in range(beams):
-            exact[beam] = exact[beam] if exact[beam] < np.float32(laser.reach) else NO_RETURN
+            exact[beam] = exact[beam] if exact[beam] < np.float32(laser.reach) else MISS
     return ranges, on_robot
 
 

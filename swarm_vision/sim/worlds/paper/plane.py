@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from swarm_vision.arrays import TAU, Bools, Floats
-from swarm_vision.compiled import compiled, inlined
+from swarm_vision.compiled import compiled
 from swarm_vision.errors import InputError
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.arena import ArenaParams
+from swarm_vision.sim.geometry import shortest
 
 if TYPE_CHECKING:
     from swarm_vision.sim.scenario import Scenario
@@ -111,15 +112,10 @@ def advance(
             beyond_x, beyond_y = abs(to_x) > wall_x, abs(to_y) > wall_y
             beyond_ring = not inner * inner <= to_x * to_x + to_y * to_y <= outer * outer
             if not (beyond_x or beyond_y or beyond_ring):
-                poses[i, 0], poses[i, 1] = _folded(to_x, period_x), _folded(to_y, period_y)
+                poses[i, 0], poses[i, 1] = shortest(to_x, period_x), shortest(to_y, period_y)
                 break
             if attempt == 0:
                 yaw = math.pi - yaw if beyond_x else yaw
                 yaw = -yaw if beyond_y else yaw
                 yaw = 2 * math.atan2(y + to_y, x + to_x) + math.pi - yaw if beyond_ring else yaw
         poses[i, 2] = wrapped(yaw)
-
-
-@inlined
-def _folded(value: float, period: float) -> float:
-    return float(value - period * np.rint(value / period)) if period else value

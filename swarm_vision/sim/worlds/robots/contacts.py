@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from swarm_vision.arrays import Floats, Ints
 from swarm_vision.compiled import compiled, inlined, subroutine
-from swarm_vision.sim.geometry import Vector, from_segment
+from swarm_vision.sim.geometry import Vector, from_segment, shortest
 
 _TOUCH = 1e-4  # metres: bodies this close are still in the same contact
 _MOST_PASSES = 8  # a push may cause another overlap; what is left waits for the next step
@@ -46,7 +44,7 @@ def separate(
         for axis in range(2):
             if period[axis]:
                 for i in range(len(poses)):
-                    poses[i, axis] -= period[axis] * np.rint(poses[i, axis] / period[axis])
+                    poses[i, axis] = shortest(poses[i, axis], period[axis])
         _sort_by_x(poses, order)
         _part_robots(poses, order, radius, period, touching)
         _leave_solids(poses, radius, segments, circles, touching)
@@ -68,9 +66,7 @@ def _part_robots(
             dx = poses[i, 0] - poses[j, 0] - period_x * past_seam
             if dx < -_NEARBY * radius:
                 break
-            dy = poses[i, 1] - poses[j, 1]
-            if period_y:
-                dy -= period_y * np.rint(dy / period_y)
+            dy = shortest(poses[i, 1] - poses[j, 1], period_y)
             if abs(dy) < _NEARBY * radius and _push(poses, i, dx, dy, 2 * radius, 0.5):
                 _push(poses, j, -dx, -dy, 2 * radius, 0.5)
                 touching.append((min(i, j), max(i, j)))

@@ -43,7 +43,7 @@ class Tank:
         self._options = options = scenario.space
         agents, self._dt = scenario.robots, 1 / scenario.rate
         self.side = options.tank or _SIDE * (agents / _AGENTS) ** (1 / 3)
-        self._period = self.side if options.walls == "wrap" else math.inf
+        self._period = self.side if options.walls == "wrap" else 0.0
         self.period = (self.side,) * 3 if options.walls == "wrap" else None
         self._least_cos = math.cos(math.radians(options.field_of_view / 2)) - 1e-12
         self._groups = [

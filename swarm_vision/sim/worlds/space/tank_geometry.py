@@ -1,6 +1,7 @@
 """Seeing and moving in the tank, compiled. Vectors are columns, and an agent's radius is one.
 
 What is seen goes into the caller's `labels` and `table`, one column each, to spare allocations.
+`period` is the side of a tank that wraps round, or 0.
 """
 
 import math
@@ -9,6 +10,7 @@ import numpy as np
 
 from swarm_vision.arrays import Bools, Floats, Ints
 from swarm_vision.compiled import compiled
+from swarm_vision.sim.geometry import shortest
 from swarm_vision.sim.sorting import count_below
 
 OWNER, NEIGHBOUR = range(2)  # rows of `labels`
@@ -16,23 +18,16 @@ GAP, X, Y, Z = range(4)  # rows of `table`: the gap between surfaces, and the un
 
 
 @compiled
-def _shortest(offset: float, period: float) -> float:
-    """The nearest image of `offset`. With an infinite period it is the offset itself."""
-    offset = offset - period if offset > 0.5 * period else offset
-    return offset + period if offset < -0.5 * period else offset
-
-
-@compiled
 def _squares(position: Floats, x: float, y: float, z: float, period: float, out: Floats) -> None:
-    """Every agent's squared distance from a point. The first loop is the one that vectorises."""
+    """Every agent's squared distance from a point."""
     xs, ys, zs = position[0], position[1], position[2]
-    if period == math.inf:
+    if not period:
         for j in range(len(xs)):
             out[j] = (xs[j] - x) ** 2 + (ys[j] - y) ** 2 + (zs[j] - z) ** 2
     else:
         for j in range(len(xs)):
-            dx, dy = _shortest(xs[j] - x, period), _shortest(ys[j] - y, period)
-            out[j] = dx * dx + dy * dy + _shortest(zs[j] - z, period) ** 2
+            dx, dy = shortest(xs[j] - x, period), shortest(ys[j] - y, period)
+            out[j] = dx * dx + dy * dy + shortest(zs[j] - z, period) ** 2
 
 
 @compiled
@@ -65,8 +60,8 @@ def see_neighbours(
             for k in range(count):
                 j = near[k]
                 dx, dy, dz = position[0, j] - x, position[1, j] - y, position[2, j] - z
-                if period != math.inf:
-                    dx, dy, dz = _shortest(dx, period), _shortest(dy, period), _shortest(dz, period)
+                if period:
+                    dx, dy, dz = shortest(dx, period), shortest(dy, period), shortest(dz, period)
                 distance = math.sqrt(squares[j])
                 inverse = 1 / distance
                 dx, dy, dz = dx * inverse, dy * inverse, dz * inverse
@@ -132,7 +127,7 @@ def move(
     for i in range(agents):
         x, y = position[0, i] + step[0, i], position[1, i] + step[1, i]
         z, cuts = position[2, i] + step[2, i], 0
-        if period == math.inf:
+        if not period:
             cuts += min(x, y, z) < 1 or max(x, y, z) > side - 1
         else:
             x, y, z = x % period, y % period, z % period

@@ -21,7 +21,7 @@ from swarm_vision.sim.arctangent import atan2
 from swarm_vision.sim.geometry import Vector, norm, shortest
 from swarm_vision.sim.sensors.ideal.geometry import Pairs, Vision, in_reach
 
-# Twice or half of either size is slower for 2,000 robots. They change no result.
+# Sizes that are fast for 2,000 robots. They change no result.
 _CLUMP = 16
 _SECTORS = 1024
 _VECTOR = 16  # sectors that a processor can take at a time
@@ -103,10 +103,8 @@ def _list_unhidden(
 ) -> tuple[Ints, Ints]:
     """`Pairs.first`; and each pair, in no order, as one number that sorts by observer first."""
     robots, size = len(poses), len(clumps.nearest_first)
-    first, codes = (
-        np.zeros(len(observers) + 1, np.int64),
-        np.empty(len(observers) * robots, np.int32),
-    )
+    first = np.zeros(len(observers) + 1, np.int64)
+    codes = np.empty(len(observers) * robots, np.int32)
     depth = np.empty(_SECTORS + _VECTOR, np.float32)
     of_clumps = _Spans(np.empty(size), np.empty(size), np.empty(size))
     of_robots = _Spans(np.empty(_CLUMP), np.empty(_CLUMP), np.empty(_CLUMP))

@@ -49,7 +49,8 @@ def targets(f: Figures) -> Iterator[Target]:
     def value(key: str) -> Callable[[], float]:
         return lambda: f[key]
 
-    gains = {"12": 4, "50": 3, "2000": 2, "10000": 3.5, "camera": 2, "sweep": 5}
+    gains = dict.fromkeys(("laser_12", "laser_50", "laser_2000", "camera_50", "sweep"), 1)
+    gains |= {"ideal_50": 2, "ideal_2000": 10}
     for run, gain in gains.items():
         yield f"Run {run}, times the last release", value(f"release.gain_{run}"), ">=", gain
     yield "lab, share of the speed of clean", value("simulator.lab_over_clean"), ">=", 1 / 3

@@ -4,13 +4,17 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
-from typing import Literal
+from typing import Literal, get_args
 
 HOLD = 1.0
-"""Seconds that a robot stays still after a hazard or a controller failure."""
+"""Seconds that a robot stays still after a hazard or a controller failure; by judgement."""
 
-FAILURES, FAILURE_WINDOW = 3, 10.0
-"""This many controller failures within this many seconds disarm the robot."""
+LEFT = 1
+"""The side of a counter-clockwise turn; -1 is the right."""
+
+_FAILURES, _FAILURE_WINDOW = 3, 10.0  # so many in so many seconds disarm the robot; by judgement
+
+Hazard = Literal["cliff", "wheel drop"]
 
 
 @dataclass(frozen=True)
@@ -20,12 +24,12 @@ class Halt:
     reason: str
     fault: bool = True
     """False if it merely waits: to be armed, say."""
-    turn: float = 0.0
-    """The way, 1 for left and -1 for right, in which turning on the spot may end the halt."""
+    side: int = 0
+    """To which side a turn on the spot may end the halt; 0 if the robot must stand still."""
 
 
 class Interlock:
-    """Arming, and the states and hazards that hold a robot still.
+    """Arming, and the faults and hazards that hold a robot still.
 
     A robot drives on by itself after a fault of its sensor, a bump or a lone controller failure.
     It disarms after a cliff or a wheel drop, when someone may have their hands on it.
@@ -33,56 +37,63 @@ class Interlock:
 
     def __init__(self, *, armed: bool) -> None:
         self._disarmed = None if armed else Halt("disarmed", fault=False)
-        self._holds: dict[str, float] = {}
-        self._states: dict[str, Halt] = {}
-        self._failures: deque[float] = deque(maxlen=FAILURES)
+        self._held_until: dict[str, float] = {}  # by reason
+        self._faults: dict[str, Halt] = {}  # by source
+        self._failure_times: deque[float] = deque(maxlen=_FAILURES)
 
     @property
     def armed(self) -> bool:
         return self._disarmed is None
 
-    def obstacle_to_arming(self, now: float) -> str | None:
-        """The hazard, if any, that forbids arming now."""
-        lasting = (name for name in ("cliff", "wheel drop") if now < self._holds.get(name, -inf))
-        return next(lasting, None)
+    def present_hazard(self, now: float) -> str | None:
+        """The hazard, if any, that was reported within `HOLD`. It forbids arming."""
+        present = (name for name in get_args(Hazard) if now < self._held_until.get(name, -inf))
+        return next(present, None)
 
     def arm(self) -> None:
+        """Allow the robot to move, and forget the controller's failures."""
         self._disarmed = None
-        self._failures.clear()
+        self._failure_times.clear()
 
     def disarm(self, cause: str, *, fault: bool = False) -> None:
+        """Hold the robot until it is armed again. The first `cause` is the one that is shown."""
         if self.armed:
             self._disarmed = Halt(f"disarmed: {cause}", fault)
 
-    def hazard(self, name: Literal["cliff", "wheel drop"], now: float) -> None:
+    def hazard(self, name: Hazard, now: float) -> None:
         """The base reports a hazard, as it does over and over while that lasts."""
-        self._holds[name] = now + HOLD
+        self._held_until[name] = now + HOLD
         self.disarm(name, fault=True)
 
     def failure(self, cause: str, now: float) -> None:
         """The controller raised, or gave a command that is not finite."""
-        self._holds[cause] = now + HOLD
-        self._failures.append(now)
-        if len(self._failures) == FAILURES and now - self._failures[0] < FAILURE_WINDOW:
+        self._held_until[cause] = now + HOLD
+        times = self._failure_times
+        times.append(now)
+        if len(times) == _FAILURES and now - times[0] < _FAILURE_WINDOW:
             self.disarm(cause, fault=True)
 
-    def state(self, source: str, reason: str | None) -> None:
+    def set_fault(self, source: str, reason: str | None) -> None:
         """Hold the robot for `reason`, until the same `source` gives None."""
         if reason:
-            self._states[source] = Halt(reason)
+            self._faults[source] = Halt(reason)
         else:
-            self._states.pop(source, None)
+            self._faults.pop(source, None)
 
     def halt(self, others: Sequence[Halt], now: float) -> Halt | None:
-        """The gravest reasons not to drive, among its own and `others`; None if there is none."""
+        """Its own reasons not to drive and the `others`, as one; None if there is none.
+
+        A fault that disarmed the robot hides all else, and any fault hides mere waiting. The robot
+        may turn on the spot only if it is armed and every reason allows that.
+        """
         if self._disarmed and self._disarmed.fault:
             return self._disarmed
-        if not (others or self._holds or self._states):
+        if not (others or self._held_until or self._faults):
             return self._disarmed
-        self._holds = {cause: end for cause, end in self._holds.items() if now < end}
-        halts = [*map(Halt, self._holds), *self._states.values(), *others]
-        faults = [halt for halt in halts if halt.fault]
-        if not faults:
+        self._held_until = {cause: end for cause, end in self._held_until.items() if now < end}
+        halts = [*map(Halt, self._held_until), *self._faults.values(), *others]
+        reasons = [halt.reason for halt in halts if halt.fault]
+        if not reasons:
             return halts[0] if halts else self._disarmed
-        may_turn = self.armed and all(halt.turn for halt in halts)
-        return Halt("; ".join(halt.reason for halt in faults), turn=halts[0].turn * may_turn)
+        may_turn = self.armed and all(halt.side for halt in halts)
+        return Halt("; ".join(reasons), side=halts[0].side if may_turn else 0)

@@ -3,7 +3,7 @@
 import os
 import re
 import zlib
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import ConfigDict, field_validator, model_validator
 
@@ -67,12 +67,14 @@ class NodeParams(RobotParams, OnboardParams):
     @field_validator("sensor")
     @classmethod
     def _real_sensor(cls, sensor: str) -> str:
+        """Refuse the sensor that only a simulator has."""
         if sensor == "ideal":
             raise ValueError("'ideal' has no ROS topic; choose 'laser' or 'camera'")
         return sensor
 
     @model_validator(mode="after")
     def _drivers_of_the_model(self) -> "NodeParams":
+        """Give a model with a laser of its own, a TurtleBot, the defaults that its drivers need."""
         stamped = bool(self.body.laser) and os.environ.get("ROS_DISTRO") != "humble"
         set_defaults(self, {"stamped_cmd_vel": stamped})
         if self.body.laser and not self.simulated:
@@ -84,12 +86,12 @@ FIXED_KEYS = frozenset({"sensor", "guard_laser", "model", *OnboardParams.model_f
 """The parameters that cannot change while the node runs."""
 
 
-def given_values(params: Params) -> dict[str, Any]:
+def given_values(params: Params) -> dict[str, object]:
     """The values that were set, under dotted keys. Defaults stay out: some follow the law."""
     return flatten(params.model_dump(mode="json", exclude_unset=True))
 
 
-def robot_parameters(config: RobotParams, **node_keys: Any) -> dict[str, Any]:
+def robot_parameters(config: RobotParams, **node_keys: object) -> dict[str, object]:
     """The parameters of a simulated robot's node. `config` may be a whole scenario."""
     own = {*RobotParams.model_fields, *(config.model_extra or ())}
     values = {k: v for k, v in given_values(config).items() if k.partition(".")[0] in own}

@@ -5,159 +5,161 @@ that gives `now`, in seconds: the machine's, the simulator's, or the recorder's.
 """
 
 from math import inf, isclose, isfinite
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from swarm_vision.arrays import Floats
 from swarm_vision.control.base import Command
 from swarm_vision.control.pilot import Pilot
-from swarm_vision.onboard.base_watch import BaseWatch
+from swarm_vision.onboard.checks.base import BaseCheck
+from swarm_vision.onboard.checks.stream import TIMEOUT_PERIODS, Observation, StreamCheck
 from swarm_vision.onboard.interlock import Halt, Interlock
+from swarm_vision.onboard.messages import (
+    STILL,
+    SensorFrame,
+    Velocity,
+    frame_id_of,
+    stamp_of,
+    sweep_of,
+)
 from swarm_vision.onboard.mount import mount_moved, mount_sensors
 from swarm_vision.onboard.odometry_log import readings_of
 from swarm_vision.onboard.own_motion import OwnMotion
 from swarm_vision.onboard.params import NodeParams, robot_index
-from swarm_vision.onboard.senses import FrameMotion, header_of, make_senses, sweep_of
+from swarm_vision.onboard.readers import FrameMotion, FrameReader, make_readers
 from swarm_vision.onboard.spot_turn import SpotTurn
-from swarm_vision.onboard.stream import PERIODS, Observation, SensorWatch
-from swarm_vision.perception.frame_tree import FrameTree
+from swarm_vision.perception.frame_tree import FrameTree, TfMessage
 from swarm_vision.perception.percept import Blobs, Odometry
 from swarm_vision.perception.pose import Pose
 
-STILL = (0.0, 0.0)
+_ODOMETRY_AGE = 0.5  # seconds for which a message tells the base's time and turn; by judgement
+_ROUNDING = 1e-12  # m/s or rad/s by which a sum of terms may miss its command
 
-_ODOMETRY_AGE = 0.5  # seconds for which a message tells the base's time and turn rate
+
+class Sensor(NamedTuple):
+    """A laser or a camera: what reads its frames, and what judges them."""
+
+    reader: FrameReader
+    stream: StreamCheck
 
 
 class Onboard:
-    """The robot `name`. Give it each message, `check` it between them, and send its `command`.
-
-    Its senses are numbered by slot: 0 steers, and 1 is the laser that guards a camera.
-    """
+    """The robot `name`. Give it each message, `check` it between them, and send its `command`."""
 
     def __init__(self, settings: NodeParams, name: str = "") -> None:
-        self.settings = self._given = settings
+        self.settings = settings
         """The parameters in force, with the mounts from tf."""
-        self.senses = make_senses(settings)
         simulated = settings.simulated or settings.lockstep
-        self.streams = [
-            SensorWatch(sense.noun, settings.timeout, simulated=simulated) for sense in self.senses
+        self.sensors = [
+            Sensor(reader, StreamCheck(reader.noun, settings.timeout, simulated=simulated))
+            for reader in make_readers(settings)
         ]
+        self.steering = self.sensors[0]
+        """The sensor that the law sees by. Any other is the laser that guards a camera."""
         self.interlock = Interlock(armed=settings.armed)
-        self.spot_turn, self.base, self.motion = SpotTurn(), BaseWatch(), OwnMotion()
+        self.spot_turn, self.base, self.motion = SpotTurn(), BaseCheck(), OwnMotion()
         self.pilot = Pilot(settings, [robot_index(settings, name)], settings.seed)
         self.command = STILL
-        """Speed (m/s) and turn rate (rad/s)."""
         self.halt: Halt | None = None
         """Why the robot did not drive, when that was last checked."""
         self.error: Exception | None = None
         """What the controller raised on the last frame."""
         self.notes: dict[str, str | None] = {}
         """Warnings, by their source."""
-        self.recorded_motion: tuple[float, float] | None = None
-        """In a replay, where `command` moves nothing: the speed and turn rate that did."""
-        self._tree, self._frames = FrameTree(name), dict[str, str]()
-        self._odometry, self._odometry_arrival = Pose(0.0, 0.0, 0.0, 0.0), -inf
+        self.recorded_motion: Velocity | None = None
+        """In a replay, where `command` moves nothing: how the robot did move."""
+        self._given = settings  # as the user set them, without tf
+        self._tree = FrameTree(name)
+        self._frame_ids: dict[str, str] = {}  # of the sensors, by their groups of parameters
+        self._reported, self._reported_at = Pose(0.0, 0.0, 0.0, 0.0), -inf  # the newest odometry
         self._own_motion = Odometry(np.zeros(1), np.zeros(1))  # at the last frame that steers
-        self._guard: Blobs | None = None
-        self._interrupted = self._reset_due = False  # since the pilot last saw a frame
+        self._guard_blobs: Blobs | None = None
+        self._was_stopped = False  # since the pilot last saw a frame
+        self._must_forget = False  # the pilot's tracks are no longer valid
 
     @property
     def speed_terms(self) -> dict[str, float]:
         """By name, the terms in m/s that add up to the speed of `command`."""
-        return _terms_as_sent(self.pilot.terms.speed_by_name(), self.command[0])
+        return _terms_as_sent(self.pilot.terms.speed_by_name(), self.command.speed)
 
     @property
     def turn_terms(self) -> dict[str, float]:
         """By name, the terms in rad/s that add up to the turn rate of `command`."""
-        return _terms_as_sent(self.pilot.terms.turn_by_name(), self.command[1])
+        return _terms_as_sent(self.pilot.terms.turn_by_name(), self.command.turn)
 
-    def take_frame(self, slot: int, message: Any, now: float) -> Observation | None:
-        """Take a scan, cloud or image. Return what it shows, unless it is old or unreadable."""
-        sense, stream = self.senses[slot], self.streams[slot]
-        if stream.fault(now):  # however lately `check` was called
+    def take_frame(self, sensor: Sensor, frame: SensorFrame, now: float) -> Observation | None:
+        """Check a scan, cloud or image of one of `sensors`, and steer by it if that is allowed.
+
+        Returns what it shows, or None if it is not new or cannot be read.
+        """
+        if sensor.stream.halt(now):  # however lately `check` was called
             self.check(now)
         self.error = None
-        stamp, frame = header_of(message)
-        if stamp == 0 and stream.admitted + stream.refused:  # the driver sets no stamps
-            stamp = now
-        age, before = now - self._odometry_arrival, stream.time
-        own = self._odometry if age < _ODOMETRY_AGE else None
-        if not stream.advance(stamp, now, own.stamp + age if own else None):
+        motion = self._advance_to(sensor, frame, now)
+        if motion is None:
             self.check(now)
             return None
-        speed, turn = self.recorded_motion or self.command
-        seconds = min(abs(stream.time - before), PERIODS * stream.period)
-        fastest = max(abs(turn), abs(own.turn)) if own else abs(turn)
-        odometry = None
-        if slot == 0:
-            told = Command(np.array([speed], float), np.array([turn], float))
-            times = np.array([stamp], float), np.array([stream.time])
-            odometry = self._own_motion = self.motion.advance(*times, told, now, sweep_of(message))
         try:
-            if frame != self._frames.get(sense.group):
-                self._frames[sense.group] = frame
-                self._mount(self._given)
-            moved = FrameMotion(
-                seconds, abs(speed), fastest, stream.time, self._own_motion, steers=slot == 0
-            )
-            observation = sense.read(message, moved)
+            self._note_frame_id(sensor, frame_id_of(frame))
+            observation = sensor.reader.read(frame, motion)
         except Exception as error:  # whatever a driver sends, we must live to stop the robot
-            self.take_unreadable(slot, error, now)
+            self.take_unreadable(sensor, error, now)
             return None
-        if odometry:
-            self.motion.check_by_sight(odometry, observation.blobs)
-        self.notes[sense.noun] = observation.warning
-        good = stream.admit(observation, now, moving=bool(speed or turn))
+        if motion.steers:
+            self.motion.check_by_sight(motion.odometry, observation.blobs)
+        self.notes[sensor.reader.noun] = observation.warning
+        good = sensor.stream.admit(observation, now, moving=self._velocity != STILL)
         self.check(now)
-        if odometry and (good or self.halt):
-            self._steer(observation.blobs, odometry, now)
+        if motion.steers and (good or self.halt):
+            self._steer(observation.blobs, motion.odometry, now)
         elif good:
-            self._guard = observation.blobs
+            self._guard_blobs = observation.blobs
         return observation
 
-    def take_unreadable(self, slot: int, error: Exception, now: float) -> None:
-        """Count a message that could not be decoded."""
-        stream = self.streams[slot]
-        stream.refuse(Halt(f"{stream.noun}s are unreadable: {error}"), now)
+    def take_unreadable(self, sensor: Sensor, error: Exception, now: float) -> None:
+        """Count a frame that could not be decoded."""
+        sensor.stream.refuse(Halt(f"{sensor.reader.noun}s are unreadable: {error}"), now)
 
     def take_odometry(self, odometry: Pose, now: float) -> None:
+        """Give an Odometry message to the estimate of own motion, and to the check of the base."""
         if isfinite(odometry.yaw + odometry.speed + odometry.turn):
-            self._odometry, self._odometry_arrival = odometry, now
+            self._reported, self._reported_at = odometry, now
         self.motion.report(readings_of([odometry]), now)
         if self.interlock.armed and self.recorded_motion is None:
             self.base.report(odometry, self.command)
 
-    def take_transforms(self, message: Any, *, own: bool, static: bool = True) -> None:
+    def take_transforms(self, message: TfMessage, *, own: bool, static: bool = True) -> None:
         """Take a TFMessage from /tf_static or /tf, or from those in the robot's `own` namespace."""
         self._tree.add(message, own=own, static=static)
-        if self._frames:
-            self._mount(self._given)
+        if self._frame_ids:
+            self._apply(self._given)
 
-    def unfixed_frames(self) -> list[str] | None:
-        """The frames whose links on /tf bear on a mount; None until a sensor has named its own."""
-        if not self._frames:
+    def dynamic_links(self) -> list[str] | None:
+        """The frame ids whose links on /tf bear on a mount; None until a sensor has named its."""
+        if not self._frame_ids:
             return None
-        base = self._given.base_frame
-        return [link for frame in self._frames.values() for link in self._tree.unfixed(frame, base)]
+        base, frame_ids = self._given.base_frame, self._frame_ids.values()
+        return [link for frame_id in frame_ids for link in self._tree.dynamic_links(frame_id, base)]
 
     def reconfigure(self, settings: NodeParams) -> None:
         """Take new parameters, or raise and change nothing."""
-        self._mount(settings, changed=True)
+        self._apply(settings, by_user=True)
 
     def arm(self) -> None:
+        """Allow the robot to move."""
         if not self.interlock.armed:
             self.base.reset()
         self.interlock.arm()
 
     def check(self, now: float) -> None:
-        """Stop at once, without waiting for a frame, if there is a reason to."""
-        able = self.interlock.armed and self.settings.safety.escape_turn > 0
-        reasons = [self.spot_turn.halt(now, able=able), *(s.fault(now) for s in self.streams)]
-        self.halt = halt = self.interlock.halt([*filter(None, reasons)], now)
-        if halt and (self.command[0] or not halt.turn):
-            self._interrupted |= any(self.command)
+        """Bring `halt` up to date, and stop at once for it. A turn on the spot may go on."""
+        can_turn = self.interlock.armed and self.settings.safety.escape_turn > 0
+        halts = [self.spot_turn.halt(now, can_turn=can_turn)]
+        halts += [sensor.stream.halt(now) for sensor in self.sensors]
+        self.halt = self.interlock.halt([*filter(None, halts)], now)
+        if self.halt and (self.command.speed or not self.halt.side):
+            self._was_stopped |= self.command != STILL
             self.command = STILL
 
     def warning(self, now: float) -> str | None:
@@ -166,48 +168,88 @@ class Onboard:
         warnings = (base, self.motion.warning(now), *self.notes.values())
         return "; ".join(filter(None, warnings)) or None
 
-    def _mount(self, given: NodeParams, *, changed: bool = False) -> None:
-        mounted = mount_sensors(given, self._tree, self._frames)
-        old, new = self.settings, mounted.settings
-        senses = [
-            sense
-            for sense in self.senses
-            if any(vars(getattr(old, g)) != vars(getattr(new, g)) for g in (sense.group, "cloud"))
-        ]
-        if changed or senses:
-            if senses:
-                make_senses(new)  # any of them may refuse, and then none must change
-            self.pilot.reconfigure(new)
-            self._reset_due |= mount_moved(old, new)  # its tracks then lie in the wrong places
-            self.settings = new
-        for sense in senses:
-            sense.configure(new)
-        self._given = given
-        self.notes["mount"] = "; ".join(mounted.warnings)
-        self.interlock.state("mount", mounted.fault)
+    @property
+    def _velocity(self) -> Velocity:
+        """How the robot is taken to move: as commanded, or in a replay as recorded."""
+        return self.command if self.recorded_motion is None else self.recorded_motion
+
+    def _advance_to(self, sensor: Sensor, frame: SensorFrame, now: float) -> FrameMotion | None:
+        """Bring a sensor's clock to its `frame`, and tell the motion up to it; None if not new."""
+        stream, clock, stamp = sensor.stream, sensor.stream.clock, stamp_of(frame)
+        if stamp == 0 and stream.admitted + stream.refused:  # the driver sets no stamps
+            stamp = now
+        velocity, last_time = self._velocity, clock.time
+        base_time, top_turn = None, abs(velocity.turn)
+        if (age := now - self._reported_at) < _ODOMETRY_AGE:
+            base_time, top_turn = (
+                self._reported.stamp + age,
+                max(top_turn, abs(self._reported.turn)),
+            )
+        if not stream.advance(stamp, now, base_time):
+            return None
+        if steers := sensor is self.steering:
+            command = Command(np.array([velocity.speed], float), np.array([velocity.turn], float))
+            stamps, times = np.array([stamp], float), np.array([clock.time])
+            self._own_motion = self.motion.advance(stamps, times, command, now, sweep_of(frame))
+        dt = min(abs(clock.time - last_time), TIMEOUT_PERIODS * clock.period)  # then it stops
+        return FrameMotion(clock.time, dt, abs(velocity.speed), top_turn, self._own_motion, steers)
 
     def _steer(self, blobs: Blobs, odometry: Odometry, now: float) -> None:
-        stream, halt = self.streams[0], self.halt
-        last = self.command[1] or float(self.pilot.command.turn[0])
-        turn = self.spot_turn.rate(halt, self.settings.safety, last, stream.period)
-        self.command, time = (0.0, turn), np.array([stream.time])
+        """Set `command` for a frame: the pilot's, or while halted a stop or a turn on the spot."""
+        clock = self.steering.stream.clock
+        last_turn = self.command.turn or float(self.pilot.command.turn[0])
+        turn = self.spot_turn.rate(self.halt, self.settings.safety, last_turn, clock.period)
+        self.command, time = Velocity(0.0, turn), np.array([clock.time])
         try:
-            if self._reset_due:
-                self._reset_due = False
+            if self._must_forget:
+                self._must_forget = False
                 self.pilot.reset()
-            if halt or self._interrupted:  # from this the pilot learns that it is at rest
-                self._interrupted = False
+            if self.halt or self._was_stopped:  # from this the pilot learns that it is at rest
+                self._was_stopped = False
                 self.pilot.observe(blobs, time, odometry)
-                return
-            command = self.pilot.step(blobs, time, odometry, self._guard)
-            wanted = float(command.speed[0]), float(command.turn[0])
-            if not isfinite(sum(wanted)):
-                raise FloatingPointError(f"the command is {wanted}")
-            self.command = wanted
+            else:
+                self.command = _finite(self.pilot.step(blobs, time, odometry, self._guard_blobs))
         except Exception as error:  # another package's controller may raise anything
-            self.error, self._reset_due = error, True
+            self.error, self._must_forget = error, True
             self.interlock.failure(f"controller failed: {type(error).__name__}: {error}", now)
             self.check(now)
+
+    def _note_frame_id(self, sensor: Sensor, frame_id: str) -> None:
+        """Look up a sensor's mount when it first names its `frame_id`, or names another."""
+        if frame_id != self._frame_ids.get(sensor.reader.group):
+            self._frame_ids[sensor.reader.group] = frame_id
+            self._apply(self._given)
+
+    def _apply(self, given: NodeParams, *, by_user: bool = False) -> None:
+        """Put in force the `given` parameters with tf's mounts; they are new if set `by_user`."""
+        mounted = mount_sensors(given, self._tree, self._frame_ids)
+        old, new = self.settings, mounted.settings
+        changed = [reader for reader, _ in self.sensors if _reads_otherwise(reader, old, new)]
+        if changed:
+            make_readers(new)  # any of them may refuse, and then none must change
+        if changed or by_user:
+            self.pilot.reconfigure(new)
+            self._must_forget |= mount_moved(old, new)
+            self.settings = new
+        for reader in changed:
+            reader.configure(new)
+        self._given = given
+        self.notes["mount"] = "; ".join(mounted.warnings)
+        self.interlock.set_fault("mount", mounted.fault)
+
+
+def _reads_otherwise(reader: FrameReader, old: NodeParams, new: NodeParams) -> bool:
+    """Whether a parameter that `reader` may use differs between `old` and `new`."""
+    groups = reader.group, "cloud"
+    return any(vars(getattr(old, group)) != vars(getattr(new, group)) for group in groups)
+
+
+def _finite(command: Command) -> Velocity:
+    """The command of a batch of one robot; a FloatingPointError if it is NaN or infinite."""
+    speed, turn = float(command.speed[0]), float(command.turn[0])
+    if not isfinite(speed + turn):
+        raise FloatingPointError(f"the command is {speed, turn}")
+    return Velocity(speed, turn)
 
 
 def _terms_as_sent(decided: dict[str, Floats], sent: float) -> dict[str, float]:
@@ -215,6 +257,6 @@ def _terms_as_sent(decided: dict[str, Floats], sent: float) -> dict[str, float]:
     terms = {
         name: float(value[0]) if isfinite(value[0]) else 0.0 for name, value in decided.items()
     }
-    if not isclose(total := sum(terms.values()), sent, abs_tol=1e-12):
+    if not isclose(total := sum(terms.values()), sent, abs_tol=_ROUNDING):
         terms["safety"] += sent - total
     return terms

@@ -6,54 +6,53 @@ It frees the robot after a bump, and shows whether a doubted sector of the laser
 from math import copysign, inf, radians, tau
 
 from swarm_vision.control.safety import SafetyParams
-from swarm_vision.onboard.interlock import HOLD, Halt
+from swarm_vision.onboard.interlock import HOLD, LEFT, Halt
 
-AWAY = radians(120)
-"""The least turn after a bump, which puts behind the robot what its laser has not seen."""
-
-CLEAR = radians(30)
-"""How far the robot turns on after the bumper's release."""
-
-FASTEST = 1.0
-"""rad/s."""
+# These were chosen by judgement, and checked on a simulated bumper.
+_AWAY = radians(120)  # the least turn after a bump, which puts behind what the laser has not seen
+_CLEAR = radians(30)  # how far the robot turns on after the bumper's release
+_FASTEST = 1.0  # rad/s
 
 
 class SpotTurn:
-    """Turns a halted robot, for at most one full turn."""
+    """Turns a halted robot, for at most one full turn. Times are in seconds."""
 
     def __init__(self) -> None:
-        self._turned = 0.0  # radians since the robot last drove
-        self._needed: float | None = None  # what `_turned` must reach to end a bump
-        self._way = 1.0
-        self._bumped = self._pressed = -inf  # the first and the last report of this bump
+        self._turned = 0.0  # radians since the robot last drove, or was bumped
+        self._needed: float | None = None  # what `_turned` must reach; None if there is no bump
+        self._side = LEFT  # to which it turns from the bump
+        self._first_press = self._last_press = -inf
 
     def bump(self, side: int, now: float) -> None:
         """The bumper is pressed: on the left for `side` 1, the right for -1, the middle for 0."""
         if self._needed is None:
-            self._bumped, self._way, self._turned = now, -side or self._way, 0.0
-        self._pressed, self._needed = now, max(self._turned + CLEAR, AWAY)
+            self._first_press, self._turned = now, 0.0
+            if side:
+                self._side = -side
+        self._last_press, self._needed = now, max(self._turned + _CLEAR, _AWAY)
 
-    def halt(self, now: float, *, able: bool) -> Halt | None:
-        """What is left to do about a bump. A robot that is not `able` to turn only waits."""
+    def halt(self, now: float, *, can_turn: bool) -> Halt | None:
+        """What is left to do about a bump: wait, turn away, or give up; None once it is over."""
         if self._needed is None:
             return None
-        stuck = self._turned >= tau
-        if self._turned >= self._needed or (now - self._pressed >= HOLD and (stuck or not able)):
+        gave_up, released = self._turned >= tau, now - self._last_press >= HOLD
+        if self._turned >= self._needed or (released and (gave_up or not can_turn)):
             self._needed = None
             return None
-        if stuck:
+        if gave_up:
             return Halt("bumper: still pressed after a full turn; free the robot")
-        if now - self._bumped < HOLD or not able:  # a Create 3's own reflex acts meanwhile
+        if now - self._first_press < HOLD or not can_turn:  # a Create 3's reflex acts meanwhile
             return Halt("bumper")
-        return Halt("bumper: turning away", turn=self._way)
+        return Halt("bumper: turning away", side=self._side)
 
-    def rate(self, halt: Halt | None, safety: SafetyParams, last: float, seconds: float) -> float:
-        """The turn rate for the next `seconds` of a `halt`, after the rate `last`; in rad/s."""
+    def rate(self, halt: Halt | None, safety: SafetyParams, last_turn: float, dt: float) -> float:
+        """The turn rate (rad/s) for the next `dt` of a `halt`, speeding up from `last_turn`."""
         if halt is None:
             self._turned = 0.0
-        if halt is None or not halt.turn or self._turned >= tau:
+        if halt is None or not halt.side or self._turned >= tau:
             return 0.0
-        rate = min(safety.escape_turn, FASTEST, abs(last) + safety.turn_acceleration * seconds)
-        self._turned += rate * seconds
-        # But for a bump any way will do, and a reversal would undo what safety has begun.
-        return copysign(rate, last if last and self._needed is None else halt.turn)
+        rate = min(safety.escape_turn, _FASTEST, abs(last_turn) + safety.turn_acceleration * dt)
+        self._turned += rate * dt
+        # Except after a bump either side will do, and a reversal would undo what safety has begun.
+        keeps_its_side = last_turn and self._needed is None
+        return copysign(rate, last_turn if keeps_its_side else halt.side)

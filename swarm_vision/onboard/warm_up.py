@@ -3,16 +3,17 @@
 from array import array
 from colorsys import hsv_to_rgb
 from types import SimpleNamespace
-from typing import Any
+from typing import cast
 
 import numpy as np
 
+from swarm_vision.onboard.messages import RawFrame
 from swarm_vision.onboard.params import NodeParams
 from swarm_vision.onboard.robot import Onboard
 from swarm_vision.perception.laser.scan import Scan, ScanGeometry
 from swarm_vision.perception.pose import Pose
 
-_FRAMES = 8
+_FRAMES = 8  # enough for a track to be confirmed, so that every stage runs
 _GEOMETRY = ScanGeometry(-np.pi, np.pi / 180, 360, 0.02, 5.6)
 _SIDE = 128  # pixels
 
@@ -25,7 +26,7 @@ def is_warm(settings: NodeParams) -> bool:
 
 
 def warm_up(settings: NodeParams) -> None:
-    """Run made-up frames through a throwaway robot with `settings`."""
+    """Run made-up frames through a throwaway robot with `settings`. Their numbers are arbitrary."""
     if settings.sensor == "camera":
         from swarm_vision.perception.camera.segmenter import compile_segmenter
 
@@ -37,14 +38,15 @@ def warm_up(settings: NodeParams) -> None:
         if frame == _FRAMES - 1:
             onboard.interlock.disarm("to run what a halted robot runs")
         onboard.take_odometry(Pose(now, 0.0, 0.0, 0.01 * frame, 0.1, 0.1), now)
-        for slot, sense in reversed(list(enumerate(onboard.senses))):
-            made_up = _image if sense.noun == "image" else _scan
-            onboard.take_frame(slot, made_up(settings, frame, now), now)
-    _ = onboard.pilot.furniture
+        for sensor in reversed(onboard.sensors):  # the guard comes before what steers
+            made_up = _image if sensor.reader.group == "camera" else _scan
+            onboard.take_frame(sensor, made_up(settings, frame, now), now)
+    _ = onboard.pilot.furniture  # which has compiled code of its own
     _warm.add(_needs(settings))
 
 
 def _needs(settings: NodeParams) -> tuple[str, bool, str]:
+    """The parameters that decide which code is compiled."""
     return settings.sensor, settings.has_laser, settings.controller
 
 
@@ -59,15 +61,15 @@ def _scan(settings: NodeParams, frame: int, stamp: float) -> Scan:
     return Scan(stamp, _GEOMETRY, ranges.astype(np.float32), *extras)
 
 
-def _image(settings: NodeParams, frame: int, stamp: float) -> Any:
+def _image(settings: NodeParams, frame: int, stamp: float) -> RawFrame:
     """A patch of the wrap's colour on a grey floor, as an Image message."""
     camera = settings.camera
     colour = hsv_to_rgb(camera.hue / 360, 0.9, 230)
-    wraps: dict[str, Any] = {"colour": colour, "bright": 255, "dark": 0}
+    wraps = {"colour": colour, "bright": (255, 255, 255), "dark": (0, 0, 0)}
     pixels = np.full((_SIDE, _SIDE, 3), 128, np.uint8)
     pixels[10:40, 55 + frame : 70 + frame] = wraps[camera.marker]
     time = SimpleNamespace(sec=stamp, nanosec=0)
-    return SimpleNamespace(
+    message = SimpleNamespace(
         header=SimpleNamespace(stamp=time, frame_id=""),
         height=_SIDE,
         width=_SIDE,
@@ -76,3 +78,4 @@ def _image(settings: NodeParams, frame: int, stamp: float) -> Any:
         is_bigendian=False,
         data=array("B", pixels.tobytes()),
     )
+    return cast(RawFrame, message)

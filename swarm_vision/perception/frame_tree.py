@@ -1,16 +1,48 @@
-"""The transforms of tf that say where a robot's sensors sit."""
+"""The transforms of tf that say where a robot's sensors sit. Poses are 4 x 4 matrices."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from transforms3d.quaternions import quat2mat
 
 from swarm_vision.arrays import Floats
 
-_USUAL_BASES = ("base_link", "base_footprint")
+_USUAL_BASES = ("base_link", "base_footprint")  # REP 105 and REP 120
 
 
-class _Transform(NamedTuple):
+class _Vector3(Protocol):
+    x: float
+    y: float
+    z: float
+
+
+class _Quaternion(_Vector3, Protocol):
+    w: float
+
+
+class _Transform(Protocol):
+    translation: _Vector3
+    rotation: _Quaternion
+
+
+class _ParentHeader(Protocol):
+    frame_id: str
+
+
+class _TransformStamped(Protocol):
+    header: _ParentHeader
+    child_frame_id: str
+    transform: _Transform
+
+
+class TfMessage(Protocol):
+    """The fields of a TFMessage that are read, from rclpy or from a bag."""
+
+    transforms: Sequence[_TransformStamped]
+
+
+class _TfLink(NamedTuple):
     """A frame's pose in its parent."""
 
     parent: str
@@ -25,6 +57,10 @@ class _Transform(NamedTuple):
         return pose
 
 
+_Links = dict[tuple[str, bool], _TfLink]
+"""By the child's frame, and whether the link came from the robot's own namespace."""
+
+
 class FrameTree:
     """The transforms that the robot `name` has heard.
 
@@ -34,26 +70,21 @@ class FrameTree:
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self._static: dict[
-            tuple[str, bool], _Transform
-        ] = {}  # by child frame, and whether it is `own`
-        self._dynamic: dict[tuple[str, bool], _Transform] = {}
+        self._static: _Links = {}
+        self._dynamic: _Links = {}
 
-    def add(self, message: Any, *, own: bool, static: bool = True) -> None:
+    def add(self, message: TfMessage, *, own: bool, static: bool = True) -> None:
         """Take a TFMessage. Links from the robot's `own` namespace win over the global ones."""
         links = self._static if static else self._dynamic
-        for link in message.transforms:
-            t, q = link.transform.translation, link.transform.rotation
-            position, quaternion = (t.x, t.y, t.z), (q.w, q.x, q.y, q.z)
-            if np.isfinite(sum(position + quaternion)):
-                parent, child = link.header.frame_id.lstrip("/"), link.child_frame_id.lstrip("/")
-                links[child, own] = _Transform(parent, position, quaternion)
+        for stamped in message.transforms:
+            if link := _link_of(stamped):
+                links[stamped.child_frame_id.lstrip("/"), own] = link
 
     def pose(self, frame: str, base: str = "") -> Floats | None:
-        """The 4 x 4 pose of `frame` in `base`, or in a usual base frame; None if not linked."""
+        """The pose of `frame` in `base`, or in a usual base frame; None if they are not linked."""
         return self._in_base(self._chain(frame, base, dynamic=True), base)
 
-    def unfixed(self, frame: str, base: str = "") -> list[str]:
+    def dynamic_links(self, frame: str, base: str = "") -> list[str]:
         """The frames whose links on /tf bear on that pose; none if static links settle it."""
         if self._in_base(self._chain(frame), base) is not None:
             return []
@@ -61,18 +92,20 @@ class FrameTree:
         return [link for link in chain if not (_is_base(link, base) or _find(self._static, link))]
 
     def _in_base(self, chain: dict[str, Floats], base: str) -> Floats | None:
+        """The pose of a `chain`'s first frame in the first base that shares an ancestor with it."""
         bases = [base] if base else []
-        bases += [link for link in chain if _is_base(link)]
+        bases += [frame for frame in chain if _is_base(frame)]
         bases += [f"{prefix}{leaf}" for prefix in (f"{self._name}/", "") for leaf in _USUAL_BASES]
         for candidate in bases:
-            other = self._chain(candidate)
-            common = next((link for link in chain if link in other), None)
-            if common is not None and len(chain) + len(other) > 2:
-                return np.linalg.inv(other[common]) @ chain[common]
+            base_chain = self._chain(candidate)
+            common = next((frame for frame in chain if frame in base_chain), None)
+            has_a_link = len(chain) > 1 or len(base_chain) > 1  # or else tf has said nothing
+            if common is not None and has_a_link:
+                return np.linalg.inv(base_chain[common]) @ chain[common]
         return None
 
     def _chain(self, frame: str, base: str = "", *, dynamic: bool = False) -> dict[str, Floats]:
-        """The pose of `frame` in itself and in each of its ancestors.
+        """The pose of `frame` in itself and in each of its ancestors, by their names.
 
         With `dynamic`, links of /tf are followed too, as far as `base`.
         """
@@ -87,9 +120,20 @@ class FrameTree:
             frame = link.parent
 
 
-def _find(links: dict[tuple[str, bool], _Transform], child: str) -> _Transform | None:
+def _link_of(stamped: _TransformStamped) -> _TfLink | None:
+    """One transform of a message as a link; None if it is not finite."""
+    t, q = stamped.transform.translation, stamped.transform.rotation
+    position, quaternion = (t.x, t.y, t.z), (q.w, q.x, q.y, q.z)
+    if not np.isfinite(sum(position + quaternion)):
+        return None
+    return _TfLink(stamped.header.frame_id.lstrip("/"), position, quaternion)
+
+
+def _find(links: _Links, child: str) -> _TfLink | None:
+    """The link from `child` to its parent: the robot's own, or else the global one."""
     return links.get((child, True)) or links.get((child, False))
 
 
 def _is_base(frame: str, base: str = "") -> bool:
+    """Whether `frame` is `base`; or, if that is empty, a usual base frame under any prefix."""
     return frame == base.lstrip("/") if base else frame.rpartition("/")[2] in _USUAL_BASES

@@ -9,8 +9,8 @@ import numpy as np
 
 from swarm_vision.arrays import TAU, Floats
 from swarm_vision.control.config import RobotParams
+from swarm_vision.onboard.checks.stream import Observation
 from swarm_vision.onboard.robot import Onboard
-from swarm_vision.onboard.stream import Observation
 from swarm_vision.perception.laser.params import LaserParams
 from swarm_vision.perception.percept import Blobs, Percept
 

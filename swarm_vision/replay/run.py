@@ -13,6 +13,8 @@ import numpy as np
 from swarm_vision.analysis.io.bag import Bag, Topic, seconds
 from swarm_vision.control.config import RobotParams
 from swarm_vision.errors import InputError, RunError
+from swarm_vision.onboard.checks.stream import Observation, Visibility
+from swarm_vision.onboard.messages import STILL, Velocity
 from swarm_vision.onboard.params import (
     NodeParams,
     OnboardParams,
@@ -20,8 +22,7 @@ from swarm_vision.onboard.params import (
     robot_index,
     robot_parameters,
 )
-from swarm_vision.onboard.robot import STILL, Onboard
-from swarm_vision.onboard.stream import Observation, Visibility
+from swarm_vision.onboard.robot import Onboard
 from swarm_vision.params import flatten, validate
 from swarm_vision.replay import source
 from swarm_vision.replay.log import BLOB_COLUMNS, SCAN_COLUMNS, Replay, ReplayLog
@@ -67,7 +68,7 @@ def replay(
             if progress:
                 progress(min(read / sensor.count, 1.0))
         if not log.scans:
-            complaint = onboard.streams[0].complaint
+            complaint = onboard.steering.stream.complaint
             cause = complaint.reason if complaint else "none could be decoded"
             raise InputError(f"no message on {sensor.name} can be replayed: {cause}")
         warnings += [*bag.warnings, *filter(None, [onboard.notes.get("mount")])]
@@ -114,7 +115,7 @@ def _feed(
 
     A simulation's bag is timed by its stamps, as the simulation was.
     """
-    stream, by_stamps = onboard.streams[0], onboard.settings.simulated
+    stream, by_stamps = onboard.steering.stream, onboard.settings.simulated
     onboard.recorded_motion, waiting = STILL, deque(zip(motion.logged, motion.poses, strict=True))
     start, seen, seen_at, now = None, None, 0.0, -np.inf
     for _, nanoseconds, message in bag.messages([sensor.name]):
@@ -125,17 +126,17 @@ def _feed(
         newest = due[-1][1].stamp if due and motion.is_odometry else stamp
         now = max(now, stamp, newest) if by_stamps else max(now, logged)
         for arrival, pose in due:
-            onboard.recorded_motion = pose.speed, pose.turn
+            onboard.recorded_motion = Velocity(pose.speed, pose.turn)
             if motion.is_odometry:
                 onboard.take_odometry(pose, now if by_stamps else arrival)
         try:
             frame = source.as_scan(message) if sensor.msgtype in SCANS else message
         except InputError as error:
-            onboard.take_unreadable(0, error, now)
+            onboard.take_unreadable(onboard.steering, error, now)
             onboard.check(now)
             observation = None
         else:
-            observation = onboard.take_frame(0, frame, now)
+            observation = onboard.take_frame(onboard.steering, frame, now)
         if onboard.error:
             raise RunError(f"controller {onboard.settings.controller!r} failed: {onboard.error}")
         if trouble := _trouble(onboard, observation, stamped=bool(stamp) or by_stamps):
@@ -143,7 +144,7 @@ def _feed(
         if observation and observation.warning:
             troubles[f"came with a warning: {observation.warning}"] += 1
         if observation:
-            seen, seen_at, time = observation, now, stream.time
+            seen, seen_at, time = observation, now, stream.clock.time
             start = time if start is None else start
         if seen and start is not None and (observation or onboard.halt):
             yield time - start + (now - seen_at), seen
@@ -151,14 +152,14 @@ def _feed(
 
 def _trouble(onboard: Onboard, observation: Observation | None, *, stamped: bool) -> str | None:
     """What was amiss with the last message, to follow the words `3 of 10 messages`."""
-    complaint, halt = onboard.streams[0].complaint, onboard.halt
+    complaint, halt = onboard.steering.stream.complaint, onboard.halt
     if halt:
         return f"found the robot held by a fault: {halt.reason}"
     if complaint is None:
         return None if stamped else "had no stamp, and were timed by the recorder"
     if observation is None and "stamps" in complaint.reason:
         return "repeated or preceded the stamp before, and were left out"
-    if observation and observation.view is Visibility.BLIND:
+    if observation and observation.visibility is Visibility.BLIND:
         return "held no measurement, and were left out"
     return f"were left out: {complaint.reason}"
 

@@ -131,14 +131,14 @@ def test_a_mount_may_lie_partly_on_tf_and_the_robots_motion_is_no_part_of_it():
     )
     tree = heard_on_tf(("odom", "base_link", 7, 3, turned(1)), plate, static=[laser])
     assert tree.pose("laser")[:2, 3] == pytest.approx([0.05, 0])
-    assert tree.unfixed("laser") == ["plate"]
+    assert tree.dynamic_links("laser") == ["plate"]
 
 
 def test_a_static_mount_wins_over_tf():
     tree = heard_on_tf(
         ("base_link", "laser", 0.3, 0, turned()), static=[("base_link", "laser", 0.1, 0, turned())]
     )
-    assert (tree.pose("laser")[0, 3], tree.unfixed("laser")) == (0.1, [])
+    assert (tree.pose("laser")[0, 3], tree.dynamic_links("laser")) == (0.1, [])
 
 
 def test_poses_in_the_room_are_no_mount():

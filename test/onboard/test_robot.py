@@ -29,7 +29,7 @@ class Robot:
             if odometry:
                 onboard.take_odometry(odometry, self.now)
             if scan:
-                onboard.take_frame(0, scan, self.now)
+                onboard.take_frame(onboard.steering, scan, self.now)
             onboard.check(self.now)
             self.scene.command = onboard.command
             rows.append((*onboard.command, np.abs(onboard.pilot.percept.bearing_rate).max()))

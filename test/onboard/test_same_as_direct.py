@@ -36,9 +36,9 @@ def compare_with_onboard(scenario):
             scan = messages.decode_scan(sent[f"/robot_{i}/scan"])
             now = max(odometry.stamp, scan.stamp)
             onboard.take_odometry(odometry, now)
-            onboard.take_frame(0, scan, now)
+            onboard.take_frame(onboard.steering, scan, now)
             direct = frame.command.speed[i], frame.command.turn[i]
-            assert onboard.command == direct, (now, i, onboard.streams[0].complaint)
+            assert onboard.command == direct, (now, i, onboard.steering.stream.complaint)
             warnings.add(onboard.warning(now))
 
     simulate(scenario, observer=compare)

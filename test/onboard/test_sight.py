@@ -17,7 +17,9 @@ def straight(*args, **keys):
 
 
 def test_the_control_hits_the_wall_without_the_checks(monkeypatch):
-    monkeypatch.setattr("swarm_vision.onboard.sight.LaserSight._flaw", lambda *_, **__: None)
+    monkeypatch.setattr(
+        "swarm_vision.onboard.checks.scan.ScanCheck._complaint", lambda *_, **__: None
+    )
     room = straight()
     room.block((0.04, 0.06), -60, 60)
     room.run(6)

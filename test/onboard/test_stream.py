@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from fixtures.room import Room
 
+from swarm_vision.onboard.checks.stream import Observation, StreamCheck, Visibility
 from swarm_vision.onboard.params import NodeParams
-from swarm_vision.onboard.stream import Observation, SensorWatch, Visibility
 
 DEADLINE = 0.5
 TIMEOUT = NodeParams().timeout
@@ -18,7 +18,7 @@ def feed(stream, frames, *, start=0.0, moving=True, period=0.1):
         now = start + period * k
         if stream.advance(stamp, now):
             stream.admit(Observation(None, view, content), now, moving=moving)
-        faults.append((fault := stream.fault(now)) and fault.reason)
+        faults.append((fault := stream.halt(now)) and fault.reason)
     return faults
 
 
@@ -33,7 +33,7 @@ def feed(stream, frames, *, start=0.0, moving=True, period=0.1):
     ],
 )
 def test_a_bad_stream_is_a_fault_within_the_deadline(bad, words):
-    stream = SensorWatch("scan", TIMEOUT)
+    stream = StreamCheck("scan", TIMEOUT)
     assert not any(feed(stream, [(0.1 * k, Visibility.THINGS, k) for k in range(10)]))
     faults = feed(stream, [bad(k) for k in range(10, 30)], start=1.0)
     assert not any(faults[:2])  # a bad frame or two do not stop the robot
@@ -41,11 +41,11 @@ def test_a_bad_stream_is_a_fault_within_the_deadline(bad, words):
 
 
 def test_silence_is_a_fault_within_the_deadline():
-    stream = SensorWatch("scan", TIMEOUT)
-    assert stream.fault(0.0).reason == "no scan has come yet"
+    stream = StreamCheck("scan", TIMEOUT)
+    assert stream.halt(0.0).reason == "no scan has come yet"
     feed(stream, [(7.0, Visibility.THINGS, 0)])
-    assert stream.fault(0.3) is None
-    assert stream.fault(DEADLINE - 0.1).reason == "scans stopped"
+    assert stream.halt(0.3) is None
+    assert stream.halt(DEADLINE - 0.1).reason == "scans stopped"
 
 
 @pytest.mark.parametrize(
@@ -59,19 +59,19 @@ def test_silence_is_a_fault_within_the_deadline():
 )
 def test_healthy_streams(view, content, moving):
     frames = [(1e9 + 0.1 * k, view, content(k)) for k in range(30)]
-    assert not any(feed(SensorWatch("scan", TIMEOUT), frames, moving=moving))
+    assert not any(feed(StreamCheck("scan", TIMEOUT), frames, moving=moving))
 
 
 def test_a_frozen_stream_stays_a_fault_once_the_robot_has_stopped():
-    stream = SensorWatch("scan", TIMEOUT)
+    stream = StreamCheck("scan", TIMEOUT)
     feed(stream, [(0.1 * k, Visibility.THINGS, 0) for k in range(5)])
     frames = [(0.1 * k, Visibility.THINGS, 0) for k in range(5, 30)]
     assert all(feed(stream, frames, start=0.5, moving=False))
 
 
 def test_a_simulator_may_repeat_itself_run_slow_and_pause():
-    stream = SensorWatch("scan", TIMEOUT, simulated=True)
-    assert not stream.fault(0.0).fault
+    stream = StreamCheck("scan", TIMEOUT, simulated=True)
+    assert not stream.halt(0.0).fault
     frames = [(0.1 * k, Visibility.THINGS, 0) for k in range(60)]
     assert not any(feed(stream, frames[:30], period=0.3))
     assert not any(feed(stream, frames[30:], start=14)[1:])
@@ -79,7 +79,7 @@ def test_a_simulator_may_repeat_itself_run_slow_and_pause():
 
 @pytest.mark.parametrize("rate", [4, 5.5, 10, 40, 100])
 def test_every_frame_is_used_at_any_rate(rate):
-    stream = SensorWatch("scan", TIMEOUT)
+    stream = StreamCheck("scan", TIMEOUT)
     feed(stream, [(k / rate, Visibility.THINGS, k) for k in range(50)], period=1 / rate)
     assert (stream.admitted, stream.refused) == (50, 0)
 
@@ -93,7 +93,7 @@ def test_one_lost_scan_is_borne_and_silence_is_not(rate):
     room.spoil = lambda scan: scan
     room.run(1)
     room.spoil = lambda scan: None
-    room.run(room.onboard.streams[0].time - room.now + max(DEADLINE, 3 / rate))
+    room.run(room.onboard.steering.stream.clock.time - room.now + max(DEADLINE, 3 / rate))
     assert (room.onboard.command, room.reason) == ((0, 0), "scans stopped")
 
 
@@ -158,11 +158,11 @@ def test_clocks_that_are_set_are_followed(jump):
     room.clock_offset = jump
     room.run(3)
     assert sum(room.held) <= 1
-    assert room.onboard.streams[0].time == pytest.approx(room.now, abs=0.11)
+    assert room.onboard.steering.stream.clock.time == pytest.approx(room.now, abs=0.11)
 
 
 def test_a_clock_that_drifts_and_one_wrong_stamp_are_harmless():
-    stream = SensorWatch("scan", TIMEOUT)
+    stream = StreamCheck("scan", TIMEOUT)
     stamps = 0.0999 * np.arange(10_000)
     stamps[50] += 0.28
     assert not any(feed(stream, [(stamp, Visibility.THINGS, stamp) for stamp in stamps]))

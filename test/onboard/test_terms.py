@@ -24,7 +24,7 @@ def _driving(scene, law):
 def _step(onboard, scene, step):
     scan, odometry = scene.advance()
     onboard.take_odometry(odometry, 0.1 * step)
-    onboard.take_frame(0, scan, 0.1 * step)
+    onboard.take_frame(onboard.steering, scan, 0.1 * step)
     scene.command = onboard.command
     _assert_sums(onboard)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from fixtures.room import Room, box
 
-from swarm_vision.onboard.wall_memory import WallMemory
+from swarm_vision.onboard.checks.wall_memory import WallMemory
 
 CODES = (np.nan, 0.006, 0.007, 0.019)
 

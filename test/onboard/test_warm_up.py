@@ -30,7 +30,8 @@ onboard, geometry = Onboard(settings), load_scenario().lidar.geometry
 for k, ranges in enumerate([*frames, *(frames[:6] + np.inf), *frames[:6]]):
     scan = messages.Scan(k / 10, geometry, ranges, ranges * 3000 if k % 2 else None, 1e-4 * (k % 3))
     onboard.take_odometry(messages.Pose(k / 10, 0.0, 0.0, k / 100, 0.2, 0.1), k / 10)
-    onboard.take_frame(0, messages.decode_scan(messages.encode_scan(scan, "", 0.1)), k / 10)
+    scan = messages.decode_scan(messages.encode_scan(scan, "", 0.1))
+    onboard.take_frame(onboard.steering, scan, k / 10)
     messages.encode_neighbours(k / 10, "", onboard.pilot.percept, 0, onboard.pilot.furniture)
 assert onboard.command[0] > 0 and not late, late
 """

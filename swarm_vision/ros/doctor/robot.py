@@ -7,8 +7,9 @@ import numpy as np
 
 from swarm_vision.errors import InputError
 from swarm_vision.hardware import MODELS
+from swarm_vision.onboard.checks.stream import timeout_for
+from swarm_vision.onboard.checks.timing import LATE, OTHER_CLOCK
 from swarm_vision.onboard.params import OnboardParams
-from swarm_vision.onboard.stream import LATE, OTHER_CLOCK, timeout_for
 from swarm_vision.perception.laser.scan import ERROR_CODE_LIMIT
 from swarm_vision.ros.doctor.installation import Finding, Level
 from swarm_vision.ros.messages import decode_scan

@@ -55,7 +55,7 @@ class BaseListener:
                 f"nothing publishes the required hazard topic {', '.join(self._unpublished)}; "
                 f"{remedy}, or set `hazards` to available"
             )
-        self._onboard.interlock.state("hazard topics", reason)
+        self._onboard.interlock.set_fault("hazard topics", reason)
         if self._tf:
             self._tf.survey()
 

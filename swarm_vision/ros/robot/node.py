@@ -24,11 +24,11 @@ from sensor_msgs.msg import CompressedImage, Image, LaserScan, PointCloud2
 from std_msgs.msg import Empty
 
 from swarm_vision.errors import InputError
+from swarm_vision.onboard.checks.stream import LONGEST_WAIT
 from swarm_vision.onboard.interlock import Halt
+from swarm_vision.onboard.messages import seen_at, stamp_of, sweep_of
 from swarm_vision.onboard.params import NodeParams, robot_index
-from swarm_vision.onboard.robot import Onboard
-from swarm_vision.onboard.senses import header_of, seen_at, sweep_of
-from swarm_vision.onboard.stream import LONGEST_WAIT
+from swarm_vision.onboard.robot import Onboard, Sensor
 from swarm_vision.onboard.warm_up import is_warm, warm_up
 from swarm_vision.ros import messages
 from swarm_vision.ros.live_parameters import LiveParameters
@@ -52,7 +52,7 @@ _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 def _stamp_of(message: Any) -> float:
-    return messages.decode_stamp(message) if isinstance(message, bytes) else header_of(message)[0]
+    return messages.decode_stamp(message) if isinstance(message, bytes) else stamp_of(message)
 
 
 class RobotNode(Node):
@@ -128,7 +128,8 @@ class RobotNode(Node):
         self._epoch = time.time() - time.monotonic()
         self._stamp = 0.0  # of the last step in lockstep
         self._decided = self._published = -inf
-        self._waiting: list[deque[Any]] = [deque() for _ in range(len(self.onboard.senses) + 1)]
+        self._waiting_frames = {sensor: deque[Any]() for sensor in self.onboard.sensors}
+        self._waiting_odometry = deque[bytes]()
 
         kind = TwistStamped if self._stamped else Twist
         self._commands = self.create_publisher(kind, "cmd_vel", _DEPTH if self._lockstep else 1)
@@ -141,11 +142,17 @@ class RobotNode(Node):
         settings, qos = self.onboard.settings, _DEPTH if self._lockstep else _NEWEST
         laser = (PointCloud2, "points") if settings.use_cloud else (LaserScan, "scan")
         camera = (CompressedImage, "image/compressed") if settings.compressed else (Image, "image")
-        on_odometry = partial(self._collect, -1) if self._lockstep else self._on_odometry
+        on_odometry = (
+            partial(self._collect, self._waiting_odometry) if self._lockstep else self._on_odometry
+        )
         self.create_subscription(Odometry, "odom", on_odometry, qos, raw=True)
-        for slot, sense in enumerate(self.onboard.senses):
-            kind, topic = laser if sense.group == "laser" else camera
-            callback = partial(self._collect if self._lockstep else self._on_frame, slot)
+        for sensor, waiting in self._waiting_frames.items():
+            kind, topic = laser if sensor.reader.group == "laser" else camera
+            callback = (
+                partial(self._collect, waiting)
+                if self._lockstep
+                else partial(self._on_frame, sensor)
+            )
             self.create_subscription(kind, topic, callback, qos, raw=kind is LaserScan)
         self._listening = True
 
@@ -156,37 +163,38 @@ class RobotNode(Node):
     def _on_odometry(self, message: bytes) -> None:
         self.onboard.take_odometry(messages.decode_odometry(message), self._now())
 
-    def _on_frame(self, slot: int, message: Any) -> None:
+    def _on_frame(self, sensor: Sensor, message: Any) -> None:
         onboard, now = self.onboard, self._now()
         command, percept = onboard.command, onboard.pilot.percept
         try:
             frame = messages.decode_scan(message) if isinstance(message, bytes) else message
         except InputError as error:
-            onboard.take_unreadable(slot, error, now)
+            onboard.take_unreadable(sensor, error, now)
             onboard.check(now)
         else:
-            onboard.take_frame(slot, frame, now)
+            onboard.take_frame(sensor, frame, now)
         steered = onboard.pilot.percept is not percept
         if steered:
             self._decided = now
-        if onboard.command != command or (slot == 0 and self._current(now)):
+        if onboard.command != command or (sensor is onboard.steering and self._current(now)):
             self._publish()
         if steered and onboard.pilot.percept and self._neighbours.get_subscription_count():
-            stamp = seen_at(header_of(frame)[0], sweep_of(frame), onboard.settings.laser)
+            stamp = seen_at(stamp_of(frame), sweep_of(frame), onboard.settings.laser)
             cloud = stamp, self._frame, onboard.pilot.percept, 0, onboard.pilot.furniture
             self._neighbours.publish(messages.encode_neighbours(*cloud))
         if onboard.error:
             self.on_controller_error(onboard.error)
 
-    def _collect(self, slot: int, message: Any) -> None:
+    def _collect(self, waiting: deque[Any], message: Any) -> None:
         """Lockstep: a step brings one message on each topic, and the newest stamp is its time."""
-        self._waiting[slot].append(message)
-        if all(self._waiting):
-            *frames, odometry = step = [queue.popleft() for queue in self._waiting]
-            self._stamp = max(map(_stamp_of, step))
+        waiting.append(message)
+        if self._waiting_odometry and all(self._waiting_frames.values()):
+            odometry = self._waiting_odometry.popleft()
+            frames = {sensor: queue.popleft() for sensor, queue in self._waiting_frames.items()}
+            self._stamp = max(map(_stamp_of, [*frames.values(), odometry]))
             self._on_odometry(odometry)
-            for slot in reversed(range(len(frames))):  # the guard comes before what steers
-                self._on_frame(slot, frames[slot])
+            for sensor in reversed(frames):  # the guard comes before what steers
+                self._on_frame(sensor, frames[sensor])
 
     def _on_stop(self, _: Empty) -> None:
         self.onboard.interlock.disarm("stop requested")
@@ -195,7 +203,7 @@ class RobotNode(Node):
     def _apply(self, settings: NodeParams, keys: set[str]) -> None:
         """Take changed parameters, or raise and change nothing."""
         arming = "armed" in keys and settings.armed
-        if arming and (hazard := self.onboard.interlock.obstacle_to_arming(self._now())):
+        if arming and (hazard := self.onboard.interlock.present_hazard(self._now())):
             raise InputError(f"the base reports a {hazard}; put the robot on safe ground first")
         if keys - {"armed"}:
             self.onboard.reconfigure(settings.model_copy(update={"simulated": self._simulated}))
@@ -272,7 +280,7 @@ class RobotNode(Node):
             "base follows": onboard.base.follows,
             "warning": onboard.warning(self._now()) or "",
         }
-        for stream in onboard.streams:
+        for _, stream in onboard.sensors:
             details[f"{stream.noun}s used"] = stream.admitted
             details[f"{stream.noun}s refused"] = stream.refused
             details[f"{stream.noun} timeout"] = f"{stream.timeout:.2f}"

@@ -74,7 +74,7 @@ class TfListener:
         return {own: True, shared: False}
 
     def _note_wanted(self) -> None:
-        frames = self._onboard.unfixed_frames()
+        frames = self._onboard.dynamic_links()
         # In a message, a name follows its length's last byte or a slash, and a zero ends it.
         names = [f"\0{slash}{frame}\0".encode() for frame in frames or () for slash in ("", "/")]
         self._wanted = None if frames is None else names

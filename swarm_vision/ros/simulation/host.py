@@ -19,7 +19,7 @@ class _SupervisedNode(RobotNode):
         onboard, robot = self.onboard, self.get_namespace().strip("/")
         raise RunError(
             f"controller {onboard.settings.controller!r} of {robot} failed at "
-            f"{onboard.streams[0].time:.1f} s: {type(error).__name__}: {error}"
+            f"{onboard.steering.stream.clock.time:.1f} s: {type(error).__name__}: {error}"
         )
 
 

@@ -31,7 +31,7 @@ def has_the_mount(base):
 @pytest.mark.parametrize("topic", ["/tf", "/robot_0/tf"])
 def test_a_mount_on_tf_counts_even_if_it_comes_late(robot, graph, topic):
     base = robot(armed=False)
-    graph.until(lambda: base.node.onboard.streams[0].admitted > 10)
+    graph.until(lambda: base.node.onboard.steering.stream.admitted > 10)
     plate, laser = link("base_link", "plate", -0.1, np.pi / 2), link("plate", "/laser", 0, 0)
     send(base, topic, link("odom", "base_link", 5, 1), plate, laser)
     graph.until(lambda: has_the_mount(base))

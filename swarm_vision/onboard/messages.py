@@ -12,20 +12,20 @@ from swarm_vision.perception.laser.scan import Scan
 _LONGEST_SWEEP = 0.5  # seconds: no laser turns so slowly, so its `time_increment` is wrong
 
 
-class _Stamp(Protocol):
+class _FrameStamp(Protocol):
     sec: int
     nanosec: int
 
 
-class _Header(Protocol):
-    stamp: _Stamp
+class _FrameHeader(Protocol):
+    stamp: _FrameStamp
     frame_id: str
 
 
 class RawFrame(Protocol):
     """What a PointCloud2, an Image and a CompressedImage share. `perception` decodes the rest."""
 
-    header: _Header
+    header: _FrameHeader
     data: bytes
 
 

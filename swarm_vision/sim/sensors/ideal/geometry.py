@@ -103,23 +103,26 @@ def pairs_in_reach(poses: Floats, observers: Ints, vision: Vision) -> Pairs:
 def outlines(poses: Floats, observers: Ints, pairs: Pairs, vision: Vision) -> Outlines:
     """The outlines of `pairs`. Each step is a loop of its own, which the compiler vectorises."""
     size, body, radius = len(pairs.other), vision.body, vision.body.half_length
-    distance, centre, half = np.empty(size), np.empty(size), np.zeros(size)
+    distance, centre, half = np.empty(size), np.empty(size), np.empty(size)
     cos, sin = np.empty(size), np.empty(size)
-    _offsets(poses, observers, pairs, vision.period, cos, sin)
+    _offsets(poses, observers, pairs, vision.period, cos, sin)  # made unit vectors below
     for k in range(size):
         centre[k] = atan2(sin[k], cos[k])
     for k in range(size):
         distance[k] = norm(cos[k], sin[k])
-        cos[k], sin[k] = cos[k] * (1 / distance[k]), sin[k] * (1 / distance[k])
+        inverse = 1 / distance[k]
+        cos[k], sin[k] = cos[k] * inverse, sin[k] * inverse
 
     middle = centre
-    if body.shape == PLATE:
+    if body.shape == POINT:
+        half[:] = 0.0
+    elif body.shape == PLATE:
         for k in range(size):
             half[k] = atan2(radius, distance[k])
     elif body.shape == DISC:
         for k in range(size):
             half[k] = atan2(radius, math.sqrt(max(distance[k] ** 2 - radius**2, 0.0)))
-    elif body.shape != POINT:
+    else:
         away, across = _aspects(poses, observers, pairs, cos, sin)
         middle, sides = np.empty(size), (body.half_length, body.half_width)
         if body.shape == DIAGONAL:
@@ -143,10 +146,9 @@ def _offsets(
         cos, sin = math.cos(yaw), math.sin(yaw)
         for k in pairs_of(pairs.first, row):
             other = np.uint64(pairs.other[k])
-            dx, dy = (
-                shortest(poses[other, 0] - x, period[0]),
-                shortest(poses[other, 1] - y, period[1]),
-            )
+            dx, dy = poses[other, 0] - x, poses[other, 1] - y
+            if period[0] or period[1]:
+                dx, dy = shortest(dx, period[0]), shortest(dy, period[1])
             ahead[k], left[k] = dx * cos + dy * sin, dy * cos - dx * sin
 
 

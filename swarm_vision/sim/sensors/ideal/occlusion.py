@@ -45,6 +45,14 @@ def visible_parts(seen: Outlines, half_view: float, opaque: bool) -> Arcs:
 
 
 @subroutine
+def count_visible(parts: Arcs) -> int:
+    count = 0
+    for k in range(len(parts.right)):
+        count += not math.isnan(parts.right[k])
+    return count
+
+
+@subroutine
 def as_blob(seen: Outlines, parts: Arcs, k: int) -> tuple[float, float, bool]:
     """The bearing and the width of what is visible of outline `k`, and whether that is a part.
 

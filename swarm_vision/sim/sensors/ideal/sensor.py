@@ -23,7 +23,7 @@ from swarm_vision.sim.sensors.ideal.geometry import (
     pairs_in_reach,
     pairs_of,
 )
-from swarm_vision.sim.sensors.ideal.occlusion import as_blob, visible_parts
+from swarm_vision.sim.sensors.ideal.occlusion import as_blob, count_visible, visible_parts
 from swarm_vision.sim.sensors.ideal.params import MAX_BLOBS
 from swarm_vision.sim.sensors.ideal.shades import first_order, shades_at_rest
 from swarm_vision.sim.sensors.ideal.walls import behind_walls, wall_distances
@@ -120,7 +120,7 @@ def _bodies(poses: Floats, observers: Ints, pairs: Pairs, vision: Vision) -> _Si
     """One blob for each neighbour of which a part is visible."""
     seen = outlines(poses, observers, pairs, vision)
     parts = visible_parts(seen, vision.half_view, vision.opaque)
-    size, blob = len(seen.other) - np.isnan(parts.right).sum(), 0
+    size, blob = count_visible(parts), 0
     owner, partial = np.empty(size, np.int64), np.empty(size, np.bool_)
     bearing, width, distance, hidden = (
         np.empty(size),

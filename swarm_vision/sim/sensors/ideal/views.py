@@ -13,7 +13,7 @@ from swarm_vision.arrays import Bools, Floats, Ints
 from swarm_vision.compiled import Records, inlined, layout_of, records, subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.sensors.ideal.geometry import QUARTER, Outlines, pairs_of
-from swarm_vision.sim.sensors.ideal.occlusion import Arcs, as_blob
+from swarm_vision.sim.sensors.ideal.occlusion import Arcs, as_blob, count_visible
 
 
 class ExactBlobs(NamedTuple):
@@ -105,16 +105,16 @@ def bodies(
 
     One that was unseen a frame ago, or covers the observer's centre, has no rates.
     """
-    packed = blank_blobs(len(seen.other) - np.isnan(parts.right).sum())
+    packed = blank_blobs(count_visible(parts))
     blobs, blob, rate = unpack_compiled(packed), np.uint64(0), 1 / dt
     for row, observer in enumerate(observers):
-        yaw, turned = poses[observer, 2], spin[row] * dt
+        yaw, turned, own = poses[observer, 2], spin[row] * dt, memory[row * len(poses) :]
         for k in pairs_of(seen.first, row):
             if math.isnan(parts.right[k]):
                 continue
             agent, centre, half = seen.other[k], seen.centre[k], seen.half[k]
             bearing, width, partial = as_blob(seen, parts, k)
-            last = memory[row * len(poses) + agent]
+            last = own[agent]
             tracked = last.next_frame == frame and max(half, last.half) < QUARTER
             whole = _whole_change(last, centre, half, turned) if tracked else (0.0, 0.0)
             part = _part_change(last, bearing, width, turned) if tracked and partial else whole

@@ -39,11 +39,3 @@ def data_dir():
     if not folder or not Path(folder).is_dir():
         pytest.skip("SWARM_VISION_TEST_DATA does not name a folder of real recordings")
     return Path(folder).resolve()
-
-
-@pytest.fixture(scope="session")
-def cases_dir(data_dir):
-    """The folder of synthetic inputs with known results, beside the real recordings."""
-    if not (folder := data_dir.parent / "cases").is_dir():
-        pytest.skip("there is no folder `cases` beside SWARM_VISION_TEST_DATA")
-    return folder

@@ -25,7 +25,7 @@ class AnalysisParams(Params):
         True, "With no common frame, estimate the poses from odometry and the robots' sightings"
     )
     laser: tuple[FiniteFloat, FiniteFloat, FiniteFloat] | None = param(
-        None, "For sightings in scans: the laser's x, y and yaw on a robot, if not as in tf_static"
+        None, "For sightings in scans: the laser's x, y and yaw on a robot, if not as in tf"
     )
     clock: Literal["header", "received", "start"] = param(
         "header", "Align on header stamps, on the time of recording, or on each robot's first pose"

@@ -159,8 +159,6 @@ def _from_tables(inputs: Inputs, options: AnalysisParams) -> Recording:
     streams = _by_robot(streams)
     streams = without_strays(streams, warnings) if options.repair else streams
     streams = streams if table.timing.counts_frames else unrounded(streams, provenance)
-    if options.starts and any(np.isnan(s.poses[0, 3]) for s in streams if s.name in options.starts):
-        raise InputError("--starts needs each robot's heading, and these tables have none")
     if options.starts or len({stream.recording for stream in streams}) > 1:
         streams = in_one_frame(streams, {}, {}, None, options, provenance).streams
     streams = _chosen(streams, options)

@@ -14,7 +14,7 @@ from swarm_vision.analysis.io.poses import is_private
 from swarm_vision.analysis.io.streams import Stream, some
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.analysis.provenance import Provenance
-from swarm_vision.errors import unknown
+from swarm_vision.errors import InputError, unknown
 from swarm_vision.hardware import MODELS
 
 _SAME_SPOT = 0.05  # metres: no two robots fit this close
@@ -122,7 +122,9 @@ def _never_turns(stream: Stream) -> bool:
 
 def _moved(stream: Stream, start: tuple[float, float, float]) -> Stream:
     poses = stream.poses.copy()
-    turn = start[2] - poses[0, 3]
+    if not len(yaws := poses[np.isfinite(poses[:, 3]), 3]):
+        raise InputError(f"--starts needs each robot's heading, and {stream.source} has none")
+    turn = start[2] - yaws[0]
     rotation = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
     poses[:, :2] = (poses[:, :2] - poses[0, :2]) @ rotation + start[:2]
     poses[:, 3] += turn

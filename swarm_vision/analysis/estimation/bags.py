@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ _CLOUD, _SCAN = "sensor_msgs/msg/PointCloud2", "sensor_msgs/msg/LaserScan"
 # A sensor is on another clock than its robot's odometry if their stamps differ by more than so many
 # seconds, plus so many times the scatter of the times of logging. Chosen.
 _SAME_CLOCK, _SCATTER_MARGIN = 0.4, 3.0
+_TF_MESSAGES = 2000  # of /tf, which hold a second of a large swarm's, and so every mount
 
 
 class Source(NamedTuple):
@@ -65,7 +67,7 @@ def read_sightings(
     """By robot, the views that show anything, on the clock of its stream, as that was recorded.
 
     Scans are searched for robots of `radius` metres, from a laser at x, y and yaw `mount`,
-    or else where `tf_static` puts it, or else at the centre.
+    or else where tf puts it, or else at the centre.
     """
     laser = validate(LaserParams, dict(zip(("x", "y", "yaw"), mount or (), strict=False)))
     found: dict[str, list[_Logged]] = {robot: [] for robot in sources}
@@ -98,9 +100,11 @@ def _read_views(
 
 
 def _frame_tree(bag: Bag, robot: str) -> FrameTree:
-    tree, own = FrameTree(robot), f"/{robot}/tf_static"
-    for topic, _, message in bag.messages({"/tf_static", own} & bag.topics.keys()):
-        tree.add(message, own=topic == own)
+    tree = FrameTree(robot)
+    for leaf, most in (("tf_static", None), ("tf", _TF_MESSAGES)):
+        own = f"/{robot}/{leaf}"
+        for topic, _, message in islice(bag.messages({f"/{leaf}", own} & bag.topics.keys()), most):
+            tree.add(message, own=topic == own, static=leaf == "tf_static")
     return tree
 
 

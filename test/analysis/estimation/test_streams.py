@@ -87,12 +87,13 @@ def test_sightings_with_wrong_stamps_go_by_the_log(Recorder, analyze, tmp_path, 
     assert analyze(recorder.write(tmp_path / "bag"))["mean_polarization"] == ORDER
 
 
-def test_scans_serve_with_the_mount_from_tf_or_the_option(Recorder, analyze, tmp_path):
+@pytest.mark.parametrize("topic", ["/tf_static", "/tf"])
+def test_scans_serve_with_the_mount_from_tf_or_the_option(Recorder, analyze, tmp_path, topic):
     recorder = swarm_of(Recorder(), sensor=scan)
     bare = recorder.write(tmp_path / "bare")
     assert analyze(bare, "--laser", "0,0,1.571")["mean_polarization"] == ORDER
     assert analyze(bare)["mean_polarization"] is None
-    recorder.add("/tf_static", [0.0], [(0, 0, np.pi / 2)], "tf", "base_link", "laser")
+    recorder.add(topic, [0.0], [(0, 0, np.pi / 2)], "tf", "base_link", "laser")
     assert analyze(recorder.write(tmp_path / "tf"))["mean_polarization"] == ORDER
 
 

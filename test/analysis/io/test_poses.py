@@ -8,6 +8,7 @@ import pytest
 from swarm_vision.analysis.io import naming
 from swarm_vision.analysis.recording import load_tracks
 from swarm_vision.arrays import wrap
+from swarm_vision.errors import InputError
 
 TIMES = np.arange(101) / 10
 ONE = pytest.approx(1, abs=1e-6)
@@ -242,3 +243,20 @@ def test_a_run_folder_brings_its_periodic_arena(Recorder, swarm, analyze, tmp_pa
         assert summary["mean_speed"] == pytest.approx(0.5, abs=1e-3)
     (tmp_path / "arena.json").write_text('{"version": 2}')
     assert "version 1 arena" in analyze(tmp_path, refused=True)
+
+
+def test_start_poses_need_a_yaw_but_not_in_the_first_message(Recorder, swarm, tmp_path):
+    truth = swarm("milling", np.maximum(TIMES, 1))
+    starts = {f"r{i}": truth[0, i].tolist() for i in range(4)}
+
+    def bag(unknown):
+        recorder = Recorder()
+        for i in range(4):
+            own = from_own_origin(truth[:, i])
+            own[:unknown, 2] = np.nan
+            recorder.add(f"/r{i}/odom", TIMES, own, frame="odom")
+        return recorder.write(tmp_path / str(unknown))
+
+    assert load_tracks(bag(3), starts=starts).position == pytest.approx(truth[..., :2])
+    with pytest.raises(InputError, match="needs each robot's heading, and /r0/odom has none"):
+        load_tracks(bag(101), starts=starts)

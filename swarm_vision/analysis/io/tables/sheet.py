@@ -19,7 +19,8 @@ from swarm_vision.arrays import Floats
 from swarm_vision.errors import InputError
 
 _HEAD_LINES = 300
-_COMMENT = re.compile(r"^[ \t]*\"?(?:#|%|//).*$", re.MULTILINE)
+_CELL_ERROR = r"N/A\b|(?:DIV/0|VALUE|REF|NUM|NULL)!|NAME\?"  # a spreadsheet's, after a #
+_COMMENT = re.compile(rf"^[ \t]*\"?(?:#(?!{_CELL_ERROR})|%|//).*$", re.MULTILINE)
 _NUMBER = re.compile(r"[-+]?(\d[\d.,']*|[.,]\d+)([eE][-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?:\d\d:\d\d")
 _MISSING = ("", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "\\n", "–", "—")

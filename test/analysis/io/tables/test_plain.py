@@ -190,3 +190,10 @@ def test_too_many_poses_are_refused(load, clean, monkeypatch):
     with pytest.raises(InputError, match="4 individuals over 30 frames exceed the limit"):
         load(clean)
     assert load(clean, end=2).duration == 2
+
+
+def test_a_spreadsheet_s_error_at_the_start_of_a_row_is_no_comment(load):
+    text = "x1,y1,x2,y2\n0,1,0,2\n# a note\n1,1,1,2\n#N/A,#N/A,2,2\n3,1,3,2\n"
+    np.testing.assert_equal(load(text).position[..., 0].T, [[0, 1, np.nan, 3], [0, 1, 2, 3]])
+    with pytest.raises(InputError, match="line 5: x is '#DIV/0!'"):
+        load(text.replace("#N/A", "#DIV/0!"))

@@ -41,6 +41,7 @@ _LITTLE_ENDIAN = b"\x00\x01\x00\x00"
 _PREAMBLE = len(_LITTLE_ENDIAN)
 _COVARIANCE = bytes(36 * 8)
 _INT32, _FLOAT32 = 5, 7  # PointField's codes
+_TURN_TERM, _SPEED_TERM = "turn/", "speed/"
 
 
 def seconds(stamp: Any) -> float:
@@ -189,6 +190,25 @@ def encode_neighbours(
     )
 
 
+@lru_cache(maxsize=4)
+def _term_names(turn: tuple[str, ...], speed: tuple[str, ...]) -> bytes:
+    names = [f"{_TURN_TERM}{name}" for name in turn] + [f"{_SPEED_TERM}{name}" for name in speed]
+    return struct.pack("<I", len(names)) + b"".join(map(_string, names))
+
+
+def encode_terms(
+    stamp: float, frame: str, *, turn: Mapping[str, float], speed: Mapping[str, float]
+) -> bytes:
+    """A command's terms, as the `velocity` of a JointState whose names are such as `turn/law`.
+
+    That is the standard message of named numbers with a stamp, and plotters label them by name.
+    """
+    values = (*turn.values(), *speed.values())
+    head = _header(stamp, frame) + _term_names(tuple(turn), tuple(speed))
+    head += struct.pack("<2I", 0, len(values))  # no positions; and after the velocities, no efforts
+    return _before_doubles(head) + struct.pack(f"<{len(values)}dI", *values, 0)
+
+
 def _yaw(i: float, j: float, k: float, w: float) -> float:
     return atan2(2 * (w * k + i * j), w * w + i * i - j * j - k * k)
 
@@ -214,6 +234,15 @@ class _Reader:
         self.offset += length
         return float(sec + nanosec * 1e-9)
 
+    def string(self) -> str:
+        (length,) = self.take("I")
+        self.offset += length
+        return self.data[self.offset - length : self.offset - 1].decode(errors="replace")
+
+    def doubles(self) -> tuple[float, ...]:
+        (count,) = self.take("I")
+        return self.take(f"{count}d", 8) if count else ()
+
     def pose(self) -> tuple[float, float, float]:
         x, y, _, i, j, k, w = self.take("7d", 8)
         return x, y, _yaw(i, j, k, w)
@@ -232,6 +261,19 @@ def decode_stamp(data: bytes) -> float:
 def decode_twist(data: bytes) -> tuple[float, float]:
     """Forward speed and turn rate."""
     return _Reader(data).twist()
+
+
+def decode_turn_terms(data: bytes) -> dict[str, float]:
+    """By name, the terms of the turn rate in a message of `encode_terms`."""
+    reader = _Reader(data)
+    reader.header()
+    names = [reader.string() for _ in range(*reader.take("I"))]
+    _positions, velocities = reader.doubles(), reader.doubles()
+    return {
+        name.removeprefix(_TURN_TERM): value
+        for name, value in zip(names, velocities, strict=False)
+        if name.startswith(_TURN_TERM)
+    }
 
 
 def decode_pose(data: bytes) -> Pose:

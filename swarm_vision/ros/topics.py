@@ -47,6 +47,7 @@ _TYPES = {
     "tf_static": "tf2_msgs/msg/TFMessage",
     "cmd_vel": "geometry_msgs/msg/Twist",
     "neighbours": "sensor_msgs/msg/PointCloud2",
+    "terms": "sensor_msgs/msg/JointState",
 }
 
 
@@ -66,6 +67,13 @@ def reference() -> list[tuple[str, str, str, str]]:
             node,
             f"A point for each blob: {', '.join(messages.NEIGHBOUR_FIELDS)}. Stamped at the scan's "
             "last beam, for which the bearings hold; in bags of 0.2.0, at its first",
+        ),
+        (
+            "terms",
+            node,
+            "The [terms](controllers.md#why-did-it-turn) that add up to `cmd_vel`: `name` is such "
+            "as `turn/law` or `speed/safety`, and `velocity` is in rad/s or m/s. One with each "
+            "`neighbours`, of the same stamp, and one for a stop between two scans",
         ),
         ("ground_truth", "simulator or motion capture", f"The true pose, in `{WORLD_FRAME}`"),
         (POLARIZATION, "monitor", "Alignment of the headings, 0 to 1"),
@@ -112,7 +120,7 @@ def recorded(scenario: Scenario) -> list[str]:
     answers = [
         robot_topic(index, leaf)
         for index in range(scenario.robots)
-        for leaf in ("neighbours", "cmd_vel")
+        for leaf in ("neighbours", "terms", "cmd_vel")
     ]
     return [CLOCK, *kept, *answers, POLARIZATION, MILLING]
 

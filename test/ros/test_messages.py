@@ -20,12 +20,24 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, Twi
 from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import Image, LaserScan, PointCloud2
+from sensor_msgs.msg import Image, JointState, LaserScan, PointCloud2
 from std_msgs.msg import Float64
 
 frames = st.text("abc_/é", max_size=12)  # every length, so every padding
 GEOMETRY = ScanGeometry(-2.0, 0.5, 5, 0.25, 5.5)
 RANGES = np.array([1.0, np.nan, np.inf, -np.inf, 0.007], np.float32)
+
+
+@given(frames, st.dictionaries(frames, st.floats(-9, 9), min_size=1), st.booleans())
+def test_terms_both_ways(frame, turn, positions):
+    data = messages.encode_terms(12.5, frame, turn=turn, speed={"law": 0.2})
+    message = deserialize_message(data, JointState)
+    assert (message.header.frame_id, messages.seconds(message.header.stamp)) == (frame, 12.5)
+    assert list(message.name) == [*(f"turn/{name}" for name in turn), "speed/law"]
+    assert list(message.velocity) == [*turn.values(), 0.2]
+    assert (len(message.position), len(message.effort)) == (0, 0)
+    message.position = [1.0] * positions
+    assert messages.decode_turn_terms(serialize_message(message)) == turn
 
 
 @given(frames, frames, st.floats(-3.1, 3.1))

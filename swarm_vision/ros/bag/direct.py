@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from swarm_vision.analysis import metrics
+from swarm_vision.arrays import Floats
 from swarm_vision.onboard.messages import seen_at
 from swarm_vision.ros import messages, topics
 from swarm_vision.ros.bag.writer import BagWriter
@@ -37,12 +38,17 @@ class DirectRecorder(BagWriter):
         for rows, pilot in frame.pilots:
             assert pilot.percept is not None
             furniture = pilot.furniture
+            turns, speeds = pilot.terms.turn_by_name(), pilot.terms.speed_by_name()
             for row, index in enumerate(range(rows.start, rows.stop)):
                 base = f"{topics.robot_name(index)}/base_link"
                 seen = messages.encode_neighbours(
                     stamps[index], base, pilot.percept, row, furniture
                 )
                 self.write(topics.robot_topic(index, "neighbours"), time, seen)
+                terms = messages.encode_terms(
+                    stamps[index], base, turn=_row(turns, row), speed=_row(speeds, row)
+                )
+                self.write(topics.robot_topic(index, "terms"), time, terms)
                 twist = messages.encode_twist(frame.command.speed[index], frame.command.turn[index])
                 self.write(topics.robot_topic(index, "cmd_vel"), time, twist)
         direction = metrics.unit_vectors(now.poses[:, 2])
@@ -52,3 +58,7 @@ class DirectRecorder(BagWriter):
         }
         for topic, value in order.items():
             self.write(topic, time, messages.encode_float(float(value)))
+
+
+def _row(terms: dict[str, Floats], row: int) -> dict[str, float]:
+    return {name: values[row] for name, values in terms.items()}

@@ -20,7 +20,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import CompressedImage, Image, LaserScan, PointCloud2
+from sensor_msgs.msg import CompressedImage, Image, JointState, LaserScan, PointCloud2
 from std_msgs.msg import Empty
 
 from swarm_vision.errors import InputError
@@ -108,7 +108,7 @@ class RobotNode(Node):
         """Disarm and publish a last zero; wait up to `linger` seconds for it to be received."""
         self.onboard.interlock.disarm("the node is shutting down")
         self.onboard.check(self._now())
-        self._publish()
+        self._publish_with_terms(self._now())
         if linger:
             await_delivery([self._commands], linger)
 
@@ -128,12 +128,14 @@ class RobotNode(Node):
         self._epoch = time.time() - time.monotonic()
         self._stamp = 0.0  # of the last step in lockstep
         self._decided = self._published = -inf
+        self._seen_at = 0.0  # the stamp of the `neighbours` that were last decided on
         self._waiting_frames = {sensor: deque[Any]() for sensor in self.onboard.sensors}
         self._waiting_odometry = deque[bytes]()
 
         kind = TwistStamped if self._stamped else Twist
         self._commands = self.create_publisher(kind, "cmd_vel", _DEPTH if self._lockstep else 1)
         self._neighbours = self.create_publisher(PointCloud2, "neighbours", _DEPTH)
+        self._terms = self.create_publisher(JointState, "terms", _DEPTH)
         self._status = StatusReporter(self, robot_index(settings, name), self._details)
         self._base = BaseListener(self, self.onboard, self._now, self._check)
         self.create_subscription(Empty, STOP_TOPIC, self._on_stop, _DEPTH)
@@ -176,11 +178,13 @@ class RobotNode(Node):
         steered = onboard.pilot.percept is not percept
         if steered:
             self._decided = now
-        if onboard.command != command or (sensor is onboard.steering and self._current(now)):
+            self._seen_at = seen_at(stamp_of(frame), sweep_of(frame), onboard.settings.laser)
+        if steered or onboard.command != command:
+            self._publish_with_terms(now)
+        elif sensor is onboard.steering and self._current(now):
             self._publish()
         if steered and onboard.pilot.percept and self._neighbours.get_subscription_count():
-            stamp = seen_at(stamp_of(frame), sweep_of(frame), onboard.settings.laser)
-            cloud = stamp, self._frame, onboard.pilot.percept, 0, onboard.pilot.furniture
+            cloud = self._seen_at, self._frame, onboard.pilot.percept, 0, onboard.pilot.furniture
             self._neighbours.publish(messages.encode_neighbours(*cloud))
         if onboard.error:
             self.on_controller_error(onboard.error)
@@ -231,9 +235,9 @@ class RobotNode(Node):
             return
         now, command = self._now(), self.onboard.command
         self.onboard.check(now)
-        if self.onboard.command != command or (
-            now - self._published > REPEAT and self._current(now)
-        ):
+        if self.onboard.command != command:
+            self._publish_with_terms(now)
+        elif now - self._published > REPEAT and self._current(now):
             self._publish()
         else:
             self._report()
@@ -251,6 +255,22 @@ class RobotNode(Node):
             self._commands.publish(messages.encode_twist(*command))
         self._published = self._now()
         self._report()
+
+    def _publish_with_terms(self, now: float) -> None:
+        """Send a new command. Nothing may delay it, but a step in lockstep ends when it arrives."""
+        if self._lockstep:
+            self._publish_terms(now)
+            self._publish()
+        else:
+            self._publish()
+            self._publish_terms(now)
+
+    def _publish_terms(self, now: float) -> None:
+        """They are stamped on the sensor's clock, also after a stop between two frames."""
+        if self._terms.get_subscription_count():
+            stamp = self._seen_at + (now - self._decided) if self._seen_at else 0.0
+            turn, speed = self.onboard.turn_terms, self.onboard.speed_terms
+            self._terms.publish(messages.encode_terms(stamp, self._frame, turn=turn, speed=speed))
 
     def _report(self) -> None:
         """Bring the status and the parameters up to date with the robot."""

@@ -41,7 +41,7 @@ def host(role: Role) -> None:
             nodes.append(kind(namespace=f"/{topics.robot_name(index)}", parameters=parameters))
         finished = finish_flag(nodes[0])
         recorder = int(role.bag is not None)
-        readers = {"cmd_vel": 1 + recorder, "neighbours": recorder}
+        readers = {"cmd_vel": 1 + recorder, "terms": 1 + recorder, "neighbours": recorder}
         await_readers(
             {
                 publisher: readers.get(publisher.topic_name.rpartition("/")[2], 0)

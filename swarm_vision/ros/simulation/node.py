@@ -14,8 +14,10 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import JointState
 
 from swarm_vision.control.base import Command
+from swarm_vision.control.terms import TURN_TERMS
 from swarm_vision.errors import RunError
 from swarm_vision.processes import catch_signals
 from swarm_vision.ros import messages, topics
@@ -71,7 +73,9 @@ class SimNode(Node):  # type: ignore[misc]
         self._announce_finish = finish_announcer(self)
         self._contacts = 0
         self._inboxes: list[Any] = []
+        self._term_inboxes: list[Any] = []
         self._command = np.zeros((scenario.robots, 2))
+        self._turn_terms = np.full((scenario.robots, len(TURN_TERMS)), np.nan)
         self._time = 0.0
         self._answered = np.zeros(scenario.robots)  # the time at each robot's last command
 
@@ -89,7 +93,7 @@ class SimNode(Node):  # type: ignore[misc]
         late, origin, due = 0, 0.0, time.monotonic()
         for step in count():
             self._publish(now)
-            log.write(pose_row(now, late, self.pause.total))
+            log.write(pose_row(now, late, self.pause.total, self._turn_terms))
             # A world that does not wait stands still all the same until the first commands.
             if scenario.pace == "lockstep" and (not plant.self_paced or (step == 0 and supervised)):
                 self._await_commands()
@@ -103,6 +107,8 @@ class SimNode(Node):  # type: ignore[misc]
             if now.time > (scenario.steps - 0.5) * period:
                 break
             fresh = now.time - self._answered < COMMAND_TIMEOUT - 1e-6
+            self._take_terms()
+            self._turn_terms[~fresh] = np.nan
             plant.step(Command(*np.where(fresh, self._command.T, 0.0)))
             now = plant.sense()
             if plant.self_paced:
@@ -129,12 +135,12 @@ class SimNode(Node):  # type: ignore[misc]
         sure = self._scenario.pace == "lockstep"
         qos = 10 if sure else QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
         # Hosts start their robots once these exist, so none waits for scans while another compiles.
-        self._inboxes = [
-            mailbox(self, Twist, topics.robot_topic(index, "cmd_vel"), qos)
-            for index in range(self._scenario.robots)
-        ]
+        for index in range(self._scenario.robots):
+            commands, terms = (topics.robot_topic(index, leaf) for leaf in ("cmd_vel", "terms"))
+            self._inboxes.append(mailbox(self, Twist, commands, qos))
+            self._term_inboxes.append(mailbox(self, JointState, terms, qos))
         if supervised:
-            await_writers(self._inboxes)
+            await_writers(self._inboxes + self._term_inboxes)
 
     def _await_commands(self) -> None:
         if silent := self._listen(time.monotonic() + PATIENCE):
@@ -162,6 +168,13 @@ class SimNode(Node):  # type: ignore[misc]
                 silent.append(index)
         self._command[~np.isfinite(self._command).all(axis=1)] = 0.0
         return silent
+
+    def _take_terms(self) -> None:
+        """Note each robot's newest terms. None is awaited: a user's own node may send none."""
+        for index, inbox in enumerate(self._term_inboxes):
+            if taken := drain(inbox):
+                terms = messages.decode_turn_terms(taken[-1][0])
+                self._turn_terms[index] = [terms.get(name, np.nan) for name in TURN_TERMS]
 
 
 def main(open_plant: Callable[[Scenario, PauseReporter], AbstractContextManager[Plant]]) -> None:

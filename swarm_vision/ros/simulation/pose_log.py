@@ -7,26 +7,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from swarm_vision.analysis.measures.steering import steering_shares
+from swarm_vision.arrays import Floats
+from swarm_vision.control.terms import TURN_TERMS
 from swarm_vision.sim.people import simulated_people
 from swarm_vision.sim.plant import Snapshot
 from swarm_vision.sim.result import Result, robots_result
 from swarm_vision.sim.scenario import Scenario
+from swarm_vision.sim.worlds.robots.history import MOST_TERMS
 
 _TOLERATED = 0.05  # the share of commands that may be late, and of real time that may be lost
 
 
 def _row_type(robots: int, people: int) -> np.dtype[Any]:
     scalars = [(name, "f8") for name in ("time", "wall", "contacts", "late")]
-    return np.dtype([*scalars, ("poses", "f8", (robots, 3)), ("people", "f8", (people, 2))])
+    shapes = {"poses": (robots, 3), "people": (people, 2), "terms": (robots, len(TURN_TERMS))}
+    return np.dtype([*scalars, *((name, "f8", shape) for name, shape in shapes.items())])
 
 
-def pose_row(now: Snapshot, late: int, paused: float) -> bytes:
+def pose_row(now: Snapshot, late: int, paused: float, turn_terms: Floats) -> bytes:
     """`late` robots had not answered the previous snapshot when the world moved on.
 
-    The `paused` seconds so far are left out of the wall time.
+    The `paused` seconds so far are left out of the wall time. `turn_terms` (N, terms) are those
+    of the commands that were driven up to `now`, and NaN where a robot sent none.
     """
     people = np.empty((0, 2)) if now.people is None else now.people
-    row = (now.time, time.monotonic() - paused, now.contacts, late, now.poses, people)
+    row = (now.time, time.monotonic() - paused, now.contacts, late, now.poses, people, turn_terms)
     return np.array(row, _row_type(len(now.poses), len(people))).tobytes()
 
 
@@ -56,6 +62,7 @@ def logged_result(scenario: Scenario, path: Path) -> Result | None:
     )
     result.people = rows["people"].copy() if people else None
     result.summary |= {"real_time_factor": factor, "late_commands": late}
+    _add_terms(result, rows["terms"][1:])
     warnings = result.summary["warnings"]
     unseen = result.tracks.duration - (len(rows) - 1) / scenario.rate
     if unseen > _TOLERATED * result.tracks.duration:
@@ -69,3 +76,13 @@ def logged_result(scenario: Scenario, path: Path) -> Result | None:
             "commands late; use fewer robots, or pace 'lockstep' in a simulator other than 'gz'"
         )
     return result
+
+
+def _add_terms(result: Result, driven: Floats) -> None:
+    """`driven` (T - 1, N, terms) led from each frame to the next. The last frame has none."""
+    driven = np.where(np.isfinite(driven), driven, np.nan)
+    sizes = np.nansum(np.abs(driven), axis=0)  # robot by robot, as a direct run adds them
+    result.summary["steering"] = steering_shares(dict(zip(TURN_TERMS, sizes.T, strict=True)))
+    if result.tracks.heading.size <= MOST_TERMS and not np.isnan(driven).all():
+        terms = np.concatenate([driven, np.full_like(driven[:1], np.nan)])
+        result.turn_terms = {name: terms[..., i] for i, name in enumerate(TURN_TERMS)}

@@ -171,7 +171,9 @@ def test_scans_that_stop_are_a_fault_only_before_the_end(graph, spawn, tmp_path)
     assert not [s for report in reports for s in report.status if s.level != DiagnosticStatus.OK]
     assert [other.poll() for other in others] == [None, None]  # or the launch would end too soon
     assert simulator.wait(60) == 0
-    contacts = json.loads((tmp_path / "run/summary.json").read_text())["contacts"]
+    summary = json.loads((tmp_path / "run/summary.json").read_text())
+    assert sum(summary["steering"].values()) == pytest.approx(1)
+    contacts = summary["contacts"]
     assert contacts >= 1
     assert f"contacts with robots and walls: {contacts}\n" in simulator.stdout.read()
     assert np.load(tmp_path / "run/tracks.npz")["people"].shape == (31, 1, 2)

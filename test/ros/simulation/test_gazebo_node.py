@@ -41,6 +41,7 @@ def test_a_closed_loop_run_raises_polarization(sim, tmp_path):
     assert result.summary["polarization"] > 0.8
     assert result.summary["mean_speed"] > 0.1
     assert result.summary["contacts"] == 0
+    assert 0.1 < result.summary["steering"]["law"] < 0.9
 
 
 def test_a_robot_scans_drives_and_stops_when_its_commands_do(sim, graph, spawn, tmp_path):

@@ -80,6 +80,25 @@ def test_lockstep_agrees_with_a_direct_run(twins, direct):
     assert through_ros.summary["warnings"] == []
 
 
+def test_lockstep_has_the_terms_and_shares_of_a_direct_run(twins, direct):
+    alone = direct[0]
+    assert 0.05 < alone.summary["steering"]["law"] < 0.95
+    for through_ros in twins[1]:  # with a recorder, and without
+        assert through_ros.summary["steering"] == alone.summary["steering"]
+        for name, values in alone.turn_terms.items():
+            np.testing.assert_array_equal(through_ros.turn_terms[name][:-1], values[:-1])
+
+
+def test_terms_are_stamped_as_neighbours_and_add_up_to_the_command(twins, direct):
+    for bag in read_bag(twins[0][0] / "bag"), read_bag(direct[1]):
+        topics = (bag[f"/robot_4/{leaf}"] for leaf in ("terms", "neighbours", "cmd_vel"))
+        for (_, terms), (_, cloud), (_, twist) in zip(*topics, strict=True):
+            assert terms.header == cloud.header
+            turns = np.char.startswith(terms.name, "turn/")
+            sums = terms.velocity[~turns].sum(), terms.velocity[turns].sum()
+            assert sums == pytest.approx((twist.linear.x, twist.angular.z), abs=1e-12)
+
+
 def test_two_runs_share_a_machine_and_are_identical(twins):
     _, (first, second), notes = twins
     assert len(set(notes)) == 2
@@ -105,6 +124,7 @@ def test_a_direct_run_writes_the_same_bag(twins, direct):
         "scan": lambda m: m.ranges,
         "cmd_vel": lambda m: (m.linear.x, m.angular.z),
         "neighbours": lambda m: m.width,
+        "terms": lambda m: m.velocity,
         "odom": lambda m: m.pose.pose.position.x,
         "ground_truth": lambda m: m.twist.twist.linear.x,
     }

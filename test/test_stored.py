@@ -149,6 +149,8 @@ def test_a_sweep_opens_and_grows_with_the_releases_apart(stored):
     assert f"4 by {release} and 4 by {__version__}" in outcome.warnings[0]
     trials = pd.read_csv(folder / "trials.csv")
     assert trials["release"].tolist() == [release, release, __version__, __version__] * 2
+    assert trials["law_share"].notna().tolist() == [False, False, True, True] * 2
+    assert "steering" not in trials
     means = pd.read_csv(folder / "means.csv").query("metric == 'milling' and release == @release")
     assert means["mean"].tolist() == pytest.approx(then.groupby("speed")["milling"].mean().tolist())
     assert outcome.anova[["release", "n"]].values.tolist() == [[release, 4], [__version__, 4]]

@@ -23,8 +23,9 @@ from swarm_vision.analysis.cleaning.repairs import Repairs
 from swarm_vision.analysis.io.bag import Bag, natural_order
 from swarm_vision.analysis.io.inputs import ArenaFile, Inputs, find_inputs
 from swarm_vision.analysis.io.poses import no_poses, rank, read_poses
-from swarm_vision.analysis.io.stored_tracks import read_tracks
+from swarm_vision.analysis.io.stored_tracks import read_stored_logs, read_tracks
 from swarm_vision.analysis.io.streams import Stream, chosen_robots, joined, some
+from swarm_vision.analysis.io.terms import TurnLog, logs_within, read_logs
 from swarm_vision.analysis.io.views import read_views
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.analysis.provenance import Provenance
@@ -45,32 +46,40 @@ class Recording:
     sources: dict[str, str]
     provenance: Provenance = field(default_factory=Provenance)
     views: dict[str, Any] = field(default_factory=dict)
+    turn_logs: dict[str, TurnLog] = field(default_factory=dict)
+    """By robot, the terms of its turns."""
 
 
 def load_tracks(*paths: Path | str, **options: Any) -> Tracks:
     """The tracks in a run folder, bags, tables or an array, with the command's options by name."""
-    return read_recording(
-        [Path(p).expanduser() for p in paths], validate(AnalysisParams, options)
-    ).tracks
+    files = [Path(p).expanduser() for p in paths]
+    return read_recording(files, validate(AnalysisParams, options), terms=False).tracks
 
 
 def read_recording(
-    paths: Sequence[Path], options: AnalysisParams, view_bytes: int = 0
+    paths: Sequence[Path], options: AnalysisParams, view_bytes: int = 0, *, terms: bool = True
 ) -> Recording:
-    """All ``paths`` as one experiment, with up to ``view_bytes`` of what the robots saw."""
+    """All ``paths`` as one experiment, with up to ``view_bytes`` of what the robots saw.
+
+    Without ``terms``, the time to read the robots' `turn_logs` is saved.
+    """
     inputs = find_inputs(paths)
     try:
         if inputs.stored:
             tracks = read_tracks(inputs.stored, options)
-            return Recording(tracks, inputs.arena, dict.fromkeys(tracks.names, inputs.stored.name))
+            sources = dict.fromkeys(tracks.names, inputs.stored.name)
+            logs = read_stored_logs(inputs.stored) if terms else {}
+            return _with_logs(Recording(tracks, inputs.arena, sources), list(logs.items()), {})
         if inputs.bags:
-            return _from_bags(inputs, options, view_bytes)
+            return _from_bags(inputs, options, view_bytes, terms=terms)
         return _from_tables(inputs, options)
     except PermissionError as error:
         raise InputError(f"cannot read '{error.filename}': {error.strerror}") from None
 
 
-def _from_bags(inputs: Inputs, options: AnalysisParams, view_bytes: int) -> Recording:
+def _from_bags(
+    inputs: Inputs, options: AnalysisParams, view_bytes: int, *, terms: bool
+) -> Recording:
     if options.fps or options.columns:
         raise InputError("--fps and --columns are for tables and arrays; a bag has its own stamps")
     provenance = Provenance(passed_over=dict(inputs.passed_over))
@@ -86,6 +95,8 @@ def _from_bags(inputs: Inputs, options: AnalysisParams, view_bytes: int) -> Reco
                 if path == inputs.bags[-1] and not bags:
                     raise
         found = {bag: _finite(read_poses(bag, options, provenance)) for bag in bags}
+        by_recorder = options.clock == "received"
+        logs = {bag: read_logs(bag, by_recorder=by_recorder) for bag in bags if terms}
         warnings[:0] = [warning for bag in bags for warning in bag.warnings]
         if not any(found.values()):
             raise no_poses(bags, options)
@@ -109,11 +120,13 @@ def _from_bags(inputs: Inputs, options: AnalysisParams, view_bytes: int) -> Reco
         streams, shifts = _chosen(framed.streams, options), framed.shifts
         _check_presence(streams, warnings)
         recording = _assemble(streams, inputs.arena, options, ("s", "m"), provenance)
+        named = [(robot or owners[bag], log) for bag in logs for robot, log in logs[bag]]
+        recording = _with_logs(recording, named, shifts)
         if not framed.placed:
             unknown = np.full_like(recording.tracks.position, np.nan)
             tracks = replace(recording.tracks, position=unknown, direction=unknown)
             return replace(recording, tracks=tracks)
-        for bag in bags if view_bytes and options.clock != "received" else ():
+        for bag in bags if view_bytes and not by_recorder else ():
             seen = read_views(
                 bag,
                 recording.tracks,
@@ -125,6 +138,14 @@ def _from_bags(inputs: Inputs, options: AnalysisParams, view_bytes: int) -> Reco
                 for kind, samples in kinds.items():
                     recording.views.setdefault(robot, {}).setdefault(kind, []).extend(samples)
         return recording
+
+
+def _with_logs(
+    recording: Recording, parts: list[tuple[str, TurnLog]], shifts: dict[str, float]
+) -> Recording:
+    tracks, warnings = recording.tracks, list(recording.tracks.warnings)
+    logs = logs_within(tracks, parts, shifts, warnings)
+    return replace(recording, tracks=replace(tracks, warnings=tuple(warnings)), turn_logs=logs)
 
 
 def _from_tables(inputs: Inputs, options: AnalysisParams) -> Recording:

@@ -157,7 +157,8 @@ def _scene(paths: list[Path], title: str, options: "AnalysisParams", reported: i
     arena = recording.arena
     walls = np.reshape(arena.segments, (-1, 4)), np.reshape(arena.circles, (-1, 3))
     summary, people = findings(recording, options), read_people(paths[0], recording.tracks.times)
-    return Scene(title, recording.tracks, summary, *walls, recording.views, people=people)
+    views, logs = recording.views, recording.turn_logs
+    return Scene(title, recording.tracks, summary, *walls, views, people=people, turn_logs=logs)
 
 
 def _result(scenes: list["Scene"]) -> dict[str, Any]:

@@ -81,6 +81,15 @@ def print_summary(title: str, summary: Mapping[str, Any], tracks: Tracks) -> Non
         table.add_row(*map(printable, row[1:]))
     console().print(f"{printable(title)}: {extent(tracks)}", style="bold")
     console().print(table)
+    print_steering(summary)
+
+
+def print_steering(summary: Mapping[str, Any]) -> None:
+    from swarm_vision.analysis.measures.steering import ranked_shares
+
+    if shares := ranked_shares(summary):
+        listed = ", ".join(f"{share.term} {share.percent}" for share in shares)
+        console().print(printable(f"Share of the steering: {listed}"))
 
 
 def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

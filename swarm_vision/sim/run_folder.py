@@ -52,7 +52,7 @@ def discard_if_unrun(folder: Path) -> None:
 
 def write_results(scenario: Scenario, result: Result, folder: Path) -> None:
     """Write the tracks and `summary.json`."""
-    write_tracks(result.tracks, folder / FILE_NAME, result.people)
+    write_tracks(result.tracks, folder / FILE_NAME, result.people, result.turn_terms)
     describe_run(scenario, folder, result.tracks)
     _write_json(folder / "summary.json", {"version": FORMAT_VERSION, **result.summary})
 
@@ -73,6 +73,7 @@ def write_report(scenario: Scenario, result: Result, folder: Path) -> dict[str, 
         bag=Path(bag) if bag else None,
         extra=result.extra,
         people=result.people,
+        turn_terms=result.turn_terms,
     )
 
 

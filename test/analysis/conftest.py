@@ -78,6 +78,15 @@ class Recorder:
             self.add(topic.format(i), times, poses, message, child=child.format(i), **options)
         return self
 
+    def add_terms(self, topic, times, terms, stamp=lambda time: time):
+        """`terms(time)` gives the values by name."""
+        for time in times:
+            named, none = terms(time), np.empty(0)
+            fields = list(named), none, np.array(list(named.values()), float), none
+            message = self.make("sensor/JointState", self.header(stamp(time), "base"), *fields)
+            self.messages.append((EPOCH + time, topic, message))
+        return self
+
     def write(self, path):
         if self.storage == "ros1":
             path = path.with_suffix(".bag")

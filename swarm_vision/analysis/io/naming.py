@@ -14,7 +14,7 @@ _SOURCE = (
     rf"{_TRUTH}|odometry|odom|poses?|stamped|with|covariance|amcl|ekf|filtered|unfiltered|global|"
     r"local|combined|raw|state|wheel|position|base|link|footprint|client|node|tf|static|model|"
     r"diff_?drive|diff_cont|controller|mobile|velocity|mavros|chassis|"
-    r"scan|neighbours|laser"
+    r"scan|neighbours|terms|laser"
 )
 _NOT_A_ROBOT = r"goal|initialpose|target|setpoint|waypoint|cmd|desired|reference|clicked|plan"
 

@@ -1,8 +1,8 @@
-"""A run's `tracks.npz`: its `Tracks`, exactly, and where its people were."""
+"""A run's `tracks.npz`: its `Tracks`, exactly, where its people were, and its turns' terms."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +13,7 @@ import numpy as np
 
 from swarm_vision import limits
 from swarm_vision.analysis.io.streams import chosen_robots
+from swarm_vision.analysis.io.terms import TurnLog, logs_of_run
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.analysis.tracks import Tracks
 from swarm_vision.arrays import Floats
@@ -25,12 +26,19 @@ HEEDED = {"robot", "start", "end", "link", "repair"}
 
 _ARRAYS = ("times", "position", "direction")
 _VALUES = ("period", "radius", "link", "time_unit", "length_unit")
+_TERM = "turn_"  # begins the name of each term's array
 _BYTES_A_POSE = 64
 
 
-def write_tracks(tracks: Tracks, path: Path, people: Floats | None = None) -> None:
-    """`people` is (T, P, 2) x and y, at the tracks' times."""
+def write_tracks(
+    tracks: Tracks,
+    path: Path,
+    people: Floats | None = None,
+    turn_terms: Mapping[str, Floats] | None = None,
+) -> None:
+    """`people` is (T, P, 2) x and y, and each of `turn_terms` (T, N), at the tracks' times."""
     fields = {name: getattr(tracks, name) for name in (*_ARRAYS, *_VALUES)} | {"people": people}
+    fields |= {_TERM + name: values for name, values in (turn_terms or {}).items()}
     known: dict[str, Any] = {name: value for name, value in fields.items() if value is not None}
     np.savez(path, version=VERSION, **known)
 
@@ -73,10 +81,26 @@ def read_people(path: Path, times: Floats) -> Floats | None:
     return None
 
 
+def read_stored_logs(path: Path) -> dict[str, TurnLog]:
+    """By robot, the terms of its turns; none if the run kept none, as before 0.3.0."""
+    with _opened(path) as file:
+        terms = {key.removeprefix(_TERM): file[key] for key in file if key.startswith(_TERM)}
+        if not terms:
+            return {}
+        tracks = _tracks_in(file)
+        if any(values.shape != tracks.position.shape[:2] for values in terms.values()):
+            raise ValueError("its terms do not match its poses")
+        return logs_of_run(tracks, terms)
+
+
 def _load(path: Path) -> Tracks:
     with _opened(path) as file:
-        values = {name: file[name].tolist() for name in _VALUES if name in file}
-        return Tracks(*(file[name] for name in _ARRAYS), **values)
+        return _tracks_in(file)
+
+
+def _tracks_in(file: Any) -> Tracks:
+    values = {name: file[name].tolist() for name in _VALUES if name in file}
+    return Tracks(*(file[name] for name in _ARRAYS), **values)
 
 
 @contextmanager

@@ -13,8 +13,11 @@ from swarm_vision.analysis.io.naming import robot_name
 from swarm_vision.analysis.tracks import Tracks
 
 VIEW_BYTES = 5_000_000
+SHOWN_ROBOTS = 100
+"""A report has the views and the terms of only the first so many robots."""
+
 _SCAN, _CLOUD = "sensor_msgs/msg/LaserScan", "sensor_msgs/msg/PointCloud2"
-_BEAMS, _BLOBS, _SAMPLES, _ROBOTS = 360, 24, 1200, 100
+_BEAMS, _BLOBS, _SAMPLES = 360, 24, 1200
 _SAMPLE_BYTES = 1200  # a full scan and a full cloud, as text
 _FIELD_TYPES = {7: "f4", 8: "f8"}  # PointField.FLOAT32 and FLOAT64
 _BLOB_FIELDS = ("x", "y", "bearing", "subtended_angle")
@@ -33,7 +36,7 @@ def read_views(
     Topics with no namespace belong to ``unnamed``. ``shifts`` corrects a robot's stamps.
     """
     sources: dict[tuple[str, str], str] = {}
-    shown = set(tracks.names[:_ROBOTS])
+    shown = set(tracks.names[:SHOWN_ROBOTS])
     for topic in bag.topics.values():
         robot = robot_name(topic.name) or unnamed
         if robot in shown and topic.msgtype == _SCAN:

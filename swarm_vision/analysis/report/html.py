@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from base64 import b64encode
 from collections.abc import Sequence
+from itertools import cycle, islice
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,10 @@ from jinja2 import Environment, PackageLoader
 
 from swarm_vision import __version__
 from swarm_vision.analysis import metrics
+from swarm_vision.analysis.io.terms import term_names
+from swarm_vision.analysis.io.views import SHOWN_ROBOTS
 from swarm_vision.analysis.measures.leadership import MAX_INDIVIDUALS
+from swarm_vision.analysis.measures.steering import TERM_COLOURS, ranked_shares
 from swarm_vision.analysis.report.headline import extent, headline, reading
 from swarm_vision.analysis.report.scene import COLOURS, PERSON_RADIUS, Scene
 from swarm_vision.arrays import TAU, Floats
@@ -20,6 +24,7 @@ from swarm_vision.arrays import TAU, Floats
 # With the views, these keep the page under 20 MB however long the recording.
 _POSES = 1_000_000
 _FRAMES, _ALL_FRAMES = 4000, 24_000
+_TERM_NUMBERS = 750_000
 _ABSENT = 65535
 _LISTED_SOURCES = 60
 
@@ -38,6 +43,7 @@ def write_report(scenes: Sequence[Scene], path: Path) -> Path:
         labels={key: row for rows in figures for key, row in rows.items()},
         extent=extent,
         reading=reading,
+        ranked_shares=ranked_shares,
         colours=COLOURS,
         version=__version__,
         listed=_LISTED_SOURCES,
@@ -45,6 +51,7 @@ def write_report(scenes: Sequence[Scene], path: Path) -> Path:
             "ordered": metrics.ORDERED,
             "colours": COLOURS,
             "personRadius": PERSON_RADIUS,
+            "shownRobots": SHOWN_ROBOTS,
             "mostDelayed": MAX_INDIVIDUALS,
             "runs": [_run(scene, len(scenes)) for scene in scenes],
         },
@@ -94,7 +101,21 @@ def _run(scene: Scene, runs: int) -> dict[str, Any]:
             if name not in ("time", "stamp")
         },
         "views": list(scene.views.items()),
+        "terms": _terms(scene, _TERM_NUMBERS // runs),
     }
+
+
+def _terms(scene: Scene, numbers: int) -> dict[str, Any]:
+    """For each robot, rows of a command's time and terms: every nth, for `numbers` in all."""
+    robots = [robot for robot in scene.tracks.names[:SHOWN_ROBOTS] if robot in scene.turn_logs]
+    names, logs = term_names(scene.turn_logs.values()), []
+    for robot in robots:
+        log = scene.turn_logs[robot]
+        most = min(_FRAMES, numbers // (len(robots) * (1 + len(names))))
+        columns = [log.terms[name] for name in names]
+        rows = np.column_stack([log.times - scene.tracks.times[0], *columns])
+        logs.append((robot, _packed(rows[:: -(-len(rows) // max(most, 1))], "<f4")))
+    return {"names": names, "colours": list(islice(cycle(TERM_COLOURS), len(names))), "logs": logs}
 
 
 def _packed(values: Floats, kind: str, absent: float = np.nan) -> str:

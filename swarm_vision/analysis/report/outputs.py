@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from pyarrow import csv, parquet
 
 from swarm_vision.analysis.io.bag import Bag
+from swarm_vision.analysis.io.terms import logs_of_run, logs_within, read_logs
 from swarm_vision.analysis.io.views import read_views
 from swarm_vision.analysis.report.animation import write_animation
 from swarm_vision.analysis.report.figures import write_figures
@@ -35,6 +36,7 @@ def write_outputs(
     bag: Path | str | None = None,
     extra: Mapping[str, Floats] | None = None,
     people: Floats | None = None,
+    turn_terms: Mapping[str, Floats] | None = None,
 ) -> dict[str, Path]:
     """Write a run's outputs into ``folder``, and return their paths by name.
 
@@ -48,11 +50,13 @@ def write_outputs(
         bag: a recording of the run, from which the report shows what each robot saw.
         extra: more series, with one value a frame.
         people: (T, P, 2) x and y of people to draw.
+        turn_terms: by name, the (T, N) terms of the turn rates; by default those in ``bag``.
     """
-    views = {}
+    views, logs = {}, logs_of_run(tracks, turn_terms)
     if bag is not None:
         with Bag(bag) as recording:
             views = read_views(recording, tracks)
+            logs = logs or logs_within(tracks, read_logs(recording), {}, [])
     scene = Scene(
         title or f"{tracks.agents} individuals",
         tracks,
@@ -62,6 +66,7 @@ def write_outputs(
         views,
         extra or {},
         people,
+        logs,
     )
     return write_scenes([scene], Path(folder))
 

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from swarm_vision.analysis import metrics
+from swarm_vision.analysis.io.terms import TurnLog
 from swarm_vision.analysis.measures.leadership import Delays, directional_delays, leader
 from swarm_vision.analysis.measures.structure import (
     Correlation,
@@ -42,6 +43,8 @@ class Scene:
     extra: Mapping[str, Floats] = field(default_factory=dict)
     people: Floats | None = None
     """(T, P, 2) x and y of people who walk among the robots. They are drawn, and not measured."""
+    turn_logs: Mapping[str, TurnLog] = field(default_factory=dict)
+    """By robot, the terms of its turns."""
 
     @cached_property
     def series(self) -> Series:

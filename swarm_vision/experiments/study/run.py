@@ -12,6 +12,7 @@ import pandas as pd
 import yaml
 
 from swarm_vision.analysis.io.streams import some
+from swarm_vision.analysis.measures.steering import with_share_columns
 from swarm_vision.errors import InputError
 from swarm_vision.experiments.study.file import FILE_NAME, VERSION, Study
 from swarm_vision.experiments.study.trials import Measured, measure_entry
@@ -157,7 +158,7 @@ def _scalars(figures: dict[str, Any]) -> dict[str, Any]:
     row = {**figures, "warnings": warnings if isinstance(warnings, str) else "; ".join(warnings)}
     return {
         name: None if value != value else np.asarray(value).item()
-        for name, value in row.items()
+        for name, value in with_share_columns(row).items()
         if not isinstance(value, dict | list)
     }
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import swarm_vision
+from swarm_vision.analysis.measures.steering import with_share_columns
 from swarm_vision.errors import InputError, RunError, unknown
 from swarm_vision.experiments.papers.claims import PAPERS, paper_module
 from swarm_vision.experiments.sweep.journal import Record
@@ -94,9 +95,10 @@ def _scenario(trial: Trial) -> Scenario:
 
 
 def _record(trial: Trial, scenario: Scenario, result: Result) -> Record:
-    metrics = {k: v for k, v in result.summary.items() if k not in _NOT_REPEATABLE}
+    metrics = {
+        k: v for k, v in with_share_columns(result.summary).items() if k not in _NOT_REPEATABLE
+    }
     metrics["warnings"] = "; ".join(metrics.get("warnings", ()))
-    metrics |= {f"{term}_share": share for term, share in (metrics.get("steering") or {}).items()}
     for name in trial.keep["measures"]:
         metrics.update(find_measure(name)(scenario, result))
     tracks, keep = result.tracks, trial.keep

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 
+from swarm_vision.analysis.io.terms import logs_of_run
 from swarm_vision.analysis.recording import load_tracks
 from swarm_vision.analysis.report.html import write_report
 from swarm_vision.analysis.report.outputs import write_outputs
@@ -129,10 +130,12 @@ def test_outputs_and_a_slider_that_drives_the_page(Recorder, swarm, analyze, bro
           const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
           return data.some(Boolean);
         });
+        found.terms = document.getElementById("terms").checkVisibility();
         found.text = document.querySelector("main").textContent;
         """,
     )
     assert found["start"] == "0.000"
+    assert not found["terms"] and "steering" not in found["text"]
     assert found["redrawn"] == [True] * 6
     assert found["later"][:3] == ["3.0 s", "1.000", "schooling"]
     assert "3 detected" in found["later"][3]
@@ -148,6 +151,67 @@ def test_outputs_and_a_slider_that_drives_the_page(Recorder, swarm, analyze, bro
         "by chance random headings0.450",
     ):
         assert words in found["text"]
+
+
+BARS = """
+    const bars = [];
+    const draw = drawTermBars;
+    drawTermBars = (...given) => (bars.push([given[1], [...(given[3] ?? [])]]), draw(...given));
+    const box = (id) => document.getElementById(id).getBoundingClientRect();
+    const [map, panel] = [box("replay"), box("terms")];
+    found.beside = panel.left > map.right && panel.top > map.top && panel.bottom < map.bottom;
+"""
+
+
+def test_the_terms_of_the_chosen_robot_and_moment(Recorder, analyze, browse, tmp_path):
+    name = MARKUP[:36]
+    recorder = Recorder().add_swarm("aligned", seconds=4)
+    for robot, sign in (("robot_1", 1), ("robot_2", -1)):
+        terms = lambda time, sign=sign: {"turn/law": sign * time, f"turn/{name}": -0.5}  # noqa: E731
+        recorder.add_terms(f"/{robot}/terms", TIMES, terms)
+    analyze(recorder.write(tmp_path / "bag"), "--out", tmp_path / "out")
+    script = """
+        const canvases = ["view", "terms", "terms-series"];
+        const before = canvases.map(pixels);
+        set("time", 3, "input");
+        found.redrawn = canvases.map((id, k) => pixels(id) !== before[k]);
+        set("robot", 2, "change");
+        chooseRobot(0);
+        found.bars = bars;
+        found.notes = ["view-note", "terms-note"].map(shown);
+        found.shares = document.querySelector(".steering p").textContent;
+    """
+    found = browse(tmp_path / "out/report.html", BARS + script)
+    assert found["beside"] and found["redrawn"] == [True] * 3
+    assert found["bars"] == [[["law", name], values] for values in ([3, -0.5], [-3, -0.5], [])]
+    assert "not recorded" in found["notes"][0] and "Nothing was recorded" in found["notes"][1]
+    assert found["shares"].strip() == f"law 80% {name} 20%"
+
+
+def test_a_turn_to_the_left_has_its_bar_on_the_left(swarm, browse, tmp_path):
+    tracks, turn = Tracks.from_poses(TIMES, swarm("aligned", TIMES)), np.ones((41, 4))
+    logs = logs_of_run(tracks, {"law": turn, "walls": -0.5 * turn})
+    page = write_report([Scene("", tracks, summarize(tracks), turn_logs=logs)], tmp_path / "r.html")
+    script = """
+        // The mean column and row, and the number, of the pixels that have a term's colour.
+        const painted = (id, term) => {
+          const canvas = document.getElementById(id);
+          const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+          const colour = parseInt(state.run.terms.colours[term].slice(1), 16) * 256 + 255;
+          const [view, spots] = [new DataView(data.buffer), []];
+          for (let k = 0; k < data.length / 4; k++) {
+            if (view.getUint32(4 * k) === colour && k % canvas.width > 20) spots.push(k);
+          }
+          const mean = (of) => total(spots.map(of)) / spots.length;
+          return [mean((k) => k % canvas.width), mean((k) => k / canvas.width), spots.length];
+        };
+        for (const id of ["terms", "terms-series"]) found[id] = [painted(id, 0), painted(id, 1)];
+    """
+    found = browse(page, script)
+    for canvas, axis in (("terms", 0), ("terms-series", 1)):  # further left, and further up
+        law, walls = found[canvas]
+        assert law[axis] < walls[axis]
+        assert law[2] / walls[2] == pytest.approx(2, rel=0.15)
 
 
 def test_runs_compared_in_one_report(Recorder, analyze, browse, tmp_path):
@@ -214,6 +278,7 @@ def test_the_report_of_a_large_run_stays_small(tmp_path):
     poses = np.random.default_rng(0).uniform(-900, 900, (3, 2000, 3)).repeat(400, axis=0)
     tracks = Tracks.from_poses(np.arange(1200.0), poses)
     few = Tracks.from_poses(tracks.times, poses[:, :2])
-    scene = Scene("", tracks, summarize(few))
+    logs = logs_of_run(tracks, dict.fromkeys("abcdefgh", poses[..., 2]))
+    scene = Scene("", tracks, summarize(few), turn_logs=logs)
     vars(scene)["series"] = Scene("", few, {}).series  # the size does not depend on the values
-    assert write_report([scene], tmp_path / "report.html").stat().st_size < 8e6
+    assert write_report([scene], tmp_path / "report.html").stat().st_size < 8e6 + 4e6  # terms

@@ -217,34 +217,3 @@ function drawPlane(canvas, curves, frame) {
   pen.rotate(-Math.PI / 2);
   text(pen, "polarization", -place(0, 0.5)[1], 8, theme("soft"), "center");
 }
-
-/** A robot's own view, facing up: its scan as dots, and the neighbours it found as wedges. */
-function drawView(canvas, scan, neighbours, radius) {
-  const { pen, width, height } = surface(canvas);
-  const reach = scan ? scan[3] : 6;
-  const [x, y, scale] = [width / 2, height / 2, (Math.min(width, height) / 2 - 4) / reach];
-  const place = (angle, far) => [x - far * scale * Math.sin(angle), y - far * scale * Math.cos(angle)];
-  const wedge = (from, to, far, colour, alpha) => {
-    pen.beginPath();
-    pen.moveTo(x, y);
-    pen.arc(x, y, Math.abs(far) * scale, -Math.max(from, to) - TAU / 4, -Math.min(from, to) - TAU / 4);
-    Object.assign(pen, { fillStyle: colour, globalAlpha: alpha }).fill();
-    pen.globalAlpha = 1;
-  };
-  const levels = scan ? unpack(scan[4], Uint8Array) : [];
-  if (scan) wedge(scan[1], scan[1] + scan[2] * levels.length, reach, theme("accent"), 0.07);
-  const step = roundStep(reach / 2.5);
-  for (let far = step; far <= reach; far += step) {
-    circle(pen, x, y, far * scale, null, theme("line"), 1);
-    text(pen, `${tidy(far)} m`, x, y + far * scale - 8, theme("soft"), "center");
-  }
-  for (const [bearing, angle, far] of neighbours ? neighbours.slice(1) : []) {
-    wedge(bearing - angle / 2, bearing + angle / 2, far || reach, theme("second"), 0.35);
-    if (far) circle(pen, ...place(bearing, far), Math.max(3, (radius ?? 0) * scale), null, theme("second"), 1.5);
-  }
-  const dots = theme("accent");
-  levels.forEach((level, k) => {
-    if (level) circle(pen, ...place(scan[1] + scan[2] * k, (level / 255) * reach), 1.4, dots);
-  });
-  body(pen, x, y, Math.max(7, (radius ?? 0) * scale), TAU / 4, theme("ink"), theme("card"));
-}

@@ -25,6 +25,7 @@ class Run {
     this.time = unpack(stored.time, Float64Array);
     for (const name in this.series) this.series[name] = unpack(this.series[name], Float32Array);
     this.views = new Map(stored.views);
+    this.turnLogs = new Map(stored.terms.logs.map(([name, packed]) => [name, new TurnLog(packed, stored.terms.names.length)]));
     // Of names that differ only in their number, such as robot_7, the number is label enough.
     const stems = new Set(this.names.map((name) => name.replace(/\d+$/, "")));
     this.labels = this.names.map((name) => ((stems.size === 1 && name.match(/\d+$/)?.[0]) || name).slice(0, 24));
@@ -83,7 +84,7 @@ class Run {
 
 const data = JSON.parse($("data").textContent);
 const runs = data.runs.map((stored) => new Run(stored));
-const state = { run: runs[0], time: 0, chosen: -1, playing: false, spots: [] };
+const state = { run: runs[0], time: 0, chosen: -1, playing: false, wholeView: false, spots: [] };
 
 function fill(select, choices) {
   select.replaceChildren(...choices.map(([value, label]) => new Option(label, value)));
@@ -98,26 +99,51 @@ function curves(colour) {
     .sort(([a], [b]) => (a === state.run) - (b === state.run));
 }
 
+/** For how many seconds before and after it a sample stands. */
+function patience(samples) {
+  const usual = Math.abs(samples.at(-1)[0] - samples[0][0]) / samples.length;
+  return Math.max(2 * usual, 0.5);
+}
+
 /** The sample nearest the time, unless the stream was silent then. */
 function nearest(samples, time) {
   if (!samples) return undefined;
   const off = (sample) => Math.abs(sample[0] - time);
   const best = samples.reduce((a, b) => (off(b) < off(a) ? b : a));
-  const usual = Math.abs(samples.at(-1)[0] - samples[0][0]) / samples.length;
-  return off(best) <= Math.max(2 * usual, 0.5) ? best : undefined;
+  return off(best) <= patience(samples) ? best : undefined;
 }
 
-function showView() {
+function absence() {
+  return state.chosen < data.shownRobots
+    ? "Nothing was recorded at this time."
+    : `This page has room for only the first ${data.shownRobots} robots.`;
+}
+
+function showTerms() {
   const { run, time, chosen } = state;
+  const log = run.turnLogs.get(run.names[chosen]);
+  const sample = nearest(log?.samples, time);
+  $("terms-note").textContent = sample ? `The command at ${sample[0].toFixed(1)} s: the terms add up to its turn.` : absence();
+  drawTermBars($("terms"), run.terms.names, run.terms.colours, sample?.subarray(1), log?.barReach);
+  if (log) drawTermSeries($("terms-series"), run, log, time);
+  else surface($("terms-series"));
+}
+
+function showView(frame) {
+  const { run, time, chosen } = state;
+  if (!run.views.size) {
+    $("view-note").textContent = "The map around it, facing up. What it saw was not recorded.";
+    return drawSurroundings($("view"), run, frame, chosen);
+  }
   const view = run.views.get(run.names[chosen]) ?? {};
   const [scan, neighbours] = [nearest(view.scan, time), nearest(view.neighbours, time)];
   const parts = [];
   if (scan) parts.push("laser returns in blue");
   if (neighbours) parts.push(`${neighbours.length - 1} detected in orange`);
   $("view-note").textContent = parts.length
-    ? `At ${(scan ?? neighbours)[0].toFixed(1)} s, facing up: ${parts.join(", ")}.`
-    : "Nothing was recorded at this time.";
-  drawView($("view"), scan, neighbours, run.radius);
+    ? `At ${(scan ?? neighbours)[0].toFixed(1)} s, facing up: ${parts.join(", ")}.${run.turnLogs.size ? " Click to zoom." : ""}`
+    : absence();
+  drawView($("view"), scan, neighbours, run.radius, run.turnLogs.size > 0 && !state.wholeView);
 }
 
 function show() {
@@ -140,7 +166,8 @@ function show() {
   }
   $("phase-now").textContent = phase(run.series.polarization[frame], run.series.milling[frame]);
   drawPlane($("plane"), curves("accent"), frame);
-  if (run.views.size) showView();
+  if (!$("view-card").hidden) showView(frame);
+  if (run.turnLogs.size) showTerms();
 }
 
 function seek(time) {
@@ -154,10 +181,13 @@ function chooseRun(index) {
   for (const row of document.querySelectorAll("[data-choose]")) {
     row.setAttribute("aria-current", +row.dataset.choose === index);
   }
-  const seeing = run.names.map((name, i) => [i, name]).filter(([, name]) => run.views.has(name));
+  const seeing = run.names.map((name, i) => [i, name]).filter(([, name]) => run.views.has(name) || run.turnLogs.has(name));
   fill($("robot"), seeing);
   state.chosen = seeing.length ? seeing[0][0] : -1;
   $("view-card").hidden = !seeing.length;
+  $("stage").classList.toggle("with-robot", seeing.length > 0);
+  $("view-title").textContent = run.turnLogs.size ? "Why did it turn?" : "What a robot saw";
+  for (const part of document.querySelectorAll("[data-terms]")) part.hidden = !run.turnLogs.size;
   fill($("rate"), RATES.map((rate) => [rate, run.timeUnit === "s" ? `${rate}×` : `${rate} fps`]));
   $("rate").value = RATES.find((rate) => rate >= Math.max(1, run.duration / REPLAY_SECONDS)) ?? RATES.at(-1);
   $("time").max = run.duration;
@@ -190,14 +220,19 @@ $("play").onclick = () => play(!state.playing);
 $("time").oninput = () => seek(+$("time").value);
 $("metric").onchange = $("names").onchange = show;
 $("robot").onchange = () => chooseRobot(+$("robot").value);
+$("view").onclick = () => {
+  state.wholeView = !state.wholeView;
+  show();
+};
 $("replay").onclick = ({ offsetX, offsetY }) => {
   const away = state.spots.map(([x, y]) => (Number.isNaN(x) ? Infinity : Math.hypot(x - offsetX, y - offsetY)));
   const least = Math.min(...away);
   if (least < 30) chooseRobot(away.indexOf(least));
 };
-for (const plot of document.querySelectorAll(".plots canvas")) {
+for (const plot of document.querySelectorAll(".plots canvas, #terms-series")) {
   plot.onpointerdown = plot.onpointermove = ({ buttons, offsetX }) => {
-    const longest = Math.max(...curves("accent").map(([run]) => run.duration));
+    const shown = plot.id === "terms-series" ? [[state.run]] : curves("accent");
+    const longest = Math.max(...shown.map(([run]) => run.duration));
     const share = (offsetX - MARGIN.left) / (plot.clientWidth - MARGIN.left - MARGIN.right);
     if (buttons) seek(share * longest);
   };

@@ -30,7 +30,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Run perception and a controller over a recorded bag; draw scans, blobs and commands."""
-    from swarm_vision.cli.terminal import Bars, print_warnings, printable
+    from swarm_vision.cli.terminal import Bars, print_steering, print_warnings, printable
     from swarm_vision.folders import claim_folder
     from swarm_vision.onboard.params import OnboardParams
     from swarm_vision.params import parse_settings
@@ -75,7 +75,8 @@ def command(
         f"  furniture in view   {summary['mean_furniture']:.2f}\n"
         f"  commanded speed     {summary['mean_speed']:.2f} m/s\n"
         f"  standing still      {summary['stopped_fraction']:.0%} of the scans\n"
-        f"  held by a fault     {summary['fault_fraction']:.0%} of the scans\n"
-        f"Pictures and tables are in {folder}; start with timeline.png and replay.gif."
+        f"  held by a fault     {summary['fault_fraction']:.0%} of the scans"
     )
+    print_steering(summary)
+    print(f"Pictures and tables are in {folder}; start with timeline.png and replay.gif.")
     print_warnings(summary["warnings"])

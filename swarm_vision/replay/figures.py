@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
@@ -12,8 +13,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from PIL import Image
 
-from swarm_vision.arrays import TAU, wrap
-from swarm_vision.replay.log import Replay, Still, obstacle_points
+from swarm_vision.analysis.measures.steering import TERM_COLOURS
+from swarm_vision.arrays import TAU, Floats, wrap
+from swarm_vision.replay.log import Replay, Still, obstacle_points, turn_terms
 
 _WHOLE, _PARTIAL, _OBSTACLE, _COMMAND, _RETURN = (
     "#009e73",
@@ -27,7 +29,7 @@ _KINDS = ((_WHOLE, "neighbour"), (_PARTIAL, "partly hidden"), (_FURNITURE, "furn
 _AHEAD = 5.0
 """Seconds for which the drawn command is held."""
 
-_DOTS = 40_000
+_DOTS, _STACKED_SCANS = 40_000, 4000
 
 
 def write_figures(replay: Replay, folder: Path) -> None:
@@ -46,8 +48,8 @@ def write_figures(replay: Replay, folder: Path) -> None:
 
 
 def _timeline(replay: Replay) -> Figure:
-    figure = Figure(figsize=(9, 6.2), layout="constrained")
-    view, speed, turn = figure.subplots(3, sharex=True, height_ratios=(4, 1, 1))
+    figure = Figure(figsize=(9, 7.4), layout="constrained")
+    view, speed, turn = figure.subplots(3, sharex=True, height_ratios=(4, 1, 2))
     scans, blobs = replay.scans, replay.blobs
     profiles = np.array(list(replay.profiles.values()))
     times = np.append(list(replay.profiles), scans["time"][-1] + 0.1)
@@ -62,7 +64,9 @@ def _timeline(replay: Replay) -> Figure:
         degrees = np.degrees(blobs["bearing"][dots])
         view.plot(blobs["time"][dots], degrees, ".", color=colour, markersize=3, label=label)
     view.set(ylabel="bearing (°, left is up)", yticks=range(-180, 181, 90), ylim=(-180, 180))
-    view.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, markerscale=3)
+    view.legend(
+        loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, markerscale=3, fontsize=8
+    )
     title = f"{replay.summary['topic'][-40:]} through {replay.config.controller}"
     view.set_title(title, loc="left", parse_math=False)
     speed.plot(scans["time"], scans["speed"], color=_COMMAND, linewidth=1)
@@ -70,9 +74,28 @@ def _timeline(replay: Replay) -> Figure:
     speed.plot(scans["time"][stopped], scans["speed"][stopped], "|", color=_OBSTACLE)
     speed.set(ylabel="speed (m/s)")
     speed.set_ylim(-0.02, 1.15 * max(float(scans["speed"].max()), replay.config.speed))
-    turn.plot(scans["time"], scans["turn"], color=_COMMAND, linewidth=1)
-    turn.set(xlabel="time (s)", ylabel="turn (rad/s)", xlim=(0, times[-1]))
+    _draw_terms(turn, scans)
+    turn.set(xlabel="time (s)", ylabel="turn (rad/s, left is up)", xlim=(0, times[-1]))
     return figure
+
+
+def _draw_terms(axes: Axes, scans: dict[str, Floats]) -> None:
+    """The turn rate over its terms: those to the left stacked upward, the others downward."""
+    shown = slice(None, None, 1 + len(scans["time"]) // _STACKED_SCANS)
+    time, terms = scans["time"][shown], turn_terms(scans)
+    values = np.array(list(terms.values()))[:, shown]
+    axes.stackplot(time, values.clip(min=0), colors=TERM_COLOURS, linewidth=0, labels=list(terms))
+    axes.stackplot(time, values.clip(max=0), colors=TERM_COLOURS, linewidth=0)
+    axes.plot(scans["time"], scans["turn"], color="black", linewidth=0.8, label="their sum")
+    axes.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=len(terms) + 1,
+        frameon=False,
+        fontsize=8,
+        columnspacing=1.2,
+        handlelength=1,
+    )
 
 
 def _reach(replay: Replay) -> float:

@@ -9,12 +9,17 @@ import numpy as np
 
 from swarm_vision.arrays import TAU, Floats
 from swarm_vision.control.config import RobotParams
+from swarm_vision.control.terms import SPEED_TERMS, TURN_TERMS
 from swarm_vision.onboard.checks.stream import Observation
 from swarm_vision.onboard.robot import Onboard
 from swarm_vision.perception.laser.params import LaserParams
 from swarm_vision.perception.percept import Blobs, Percept
 
-SCAN_COLUMNS = ("time", "neighbours", "nearest_obstacle", "speed", "turn")
+SCAN_COLUMNS = (
+    *("time", "neighbours", "nearest_obstacle", "speed", "turn"),
+    *(f"turn_{name}" for name in TURN_TERMS),
+    *(f"speed_{name}" for name in SPEED_TERMS),
+)
 BLOB_COLUMNS = (
     "time",
     "track",
@@ -78,7 +83,8 @@ class ReplayLog:
         assert percept is not None and furniture is not None
         self.held += onboard.halt is not None
         index, count = len(self.scans), len(percept.owner)
-        self.scans.append((time, count, percept.obstacles.distance.min(), *onboard.command))
+        terms = *onboard.turn_terms.values(), *onboard.speed_terms.values()
+        self.scans.append((time, count, percept.obstacles.distance.min(), *onboard.command, *terms))
         for still, things in enumerate((percept, furniture)):
             columns = [getattr(things, name) for name in BLOB_COLUMNS[1:-1]]
             self.blobs.append(np.column_stack(np.broadcast_arrays(time, *columns, still)))
@@ -96,6 +102,11 @@ class ReplayLog:
 
                 panorama = unwrap(seen.image, config.camera, _PANORAMA_WIDTH)[0]
             self.snapshots.append(Still(index, points, percept, furniture, panorama))
+
+
+def turn_terms(scans: dict[str, Floats]) -> dict[str, Floats]:
+    """The columns of a replay's `scans` that add up to its `turn`, by the name of their term."""
+    return {name: scans[f"turn_{name}"] for name in TURN_TERMS}
 
 
 def _surfaces(seen: Observation, laser: LaserParams) -> np.ndarray:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from swarm_vision.analysis.io.bag import Bag, Topic, seconds
+from swarm_vision.analysis.measures.steering import steering_shares
 from swarm_vision.control.config import RobotParams
 from swarm_vision.errors import InputError, RunError
 from swarm_vision.onboard.checks.stream import Observation, Visibility
@@ -25,7 +26,7 @@ from swarm_vision.onboard.params import (
 from swarm_vision.onboard.robot import Onboard
 from swarm_vision.params import flatten, validate
 from swarm_vision.replay import source
-from swarm_vision.replay.log import BLOB_COLUMNS, SCAN_COLUMNS, Replay, ReplayLog
+from swarm_vision.replay.log import BLOB_COLUMNS, SCAN_COLUMNS, Replay, ReplayLog, turn_terms
 from swarm_vision.replay.source import CLOUDS, IMAGES, SCANS
 from swarm_vision.sim.scenario import Scenario
 
@@ -193,6 +194,7 @@ def _finish(log: ReplayLog, config: RobotParams, topic: str, warnings: list[str]
         "fault_fraction": log.held / len(log.scans),
         "nearest_obstacle": nearest if np.isfinite(nearest) else None,
         "mean_speed": float(scans["speed"].mean()),
+        "steering": steering_shares(turn_terms(scans)),
         "warnings": warnings,
     }
     return Replay(config, summary, scans, blobs, log.snapshots, log.profiles)
@@ -204,6 +206,6 @@ def write_replay(result: Replay, folder: Path) -> None:
 
     (folder / "summary.json").write_text(json.dumps(result.summary, indent=2) + "\n")
     for name, table in (("scans", result.scans), ("blobs", result.blobs)):
-        rows = np.column_stack(list(table.values()))
+        rows = np.column_stack(list(table.values())) + 0.0  # so that none reads -0
         np.savetxt(folder / f"{name}.csv", rows, "%.9g", ",", header=",".join(table), comments="")
     write_figures(result, folder)

@@ -88,8 +88,17 @@ def test_a_recording_gives_the_commands_that_the_robot_gave(write, sensor, leaf)
         )
         commands.append((frame.command.speed[1], frame.command.turn[1]))
 
-    simulate(scenario, observer=record)
+    terms = simulate(scenario, observer=record).turn_terms
     result = replay(write(records), scenario)
+    assert list(result.scans)[:5] == ["time", "neighbours", "nearest_obstacle", "speed", "turn"]
+    whole = sum(np.abs(values[:, 1]).sum() for values in terms.values())
+    for name, values in terms.items():
+        assert result.scans[f"turn_{name}"] == pytest.approx(values[:, 1], abs=1e-3)
+        share = np.abs(values[:, 1]).sum() / whole
+        assert result.summary["steering"][name] == pytest.approx(share, abs=1e-3)
+    for command in ("speed", "turn"):
+        parts = [column for name, column in result.scans.items() if name.startswith(f"{command}_")]
+        assert sum(parts) == pytest.approx(result.scans[command])
     assert result.summary["mean_neighbours"] > 0.5
     assert np.c_[result.scans["speed"], result.scans["turn"]] == pytest.approx(
         np.array(commands), abs=1e-4

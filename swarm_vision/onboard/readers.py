@@ -69,11 +69,8 @@ class LaserReader:
         self.configure(settings)
 
     def configure(self, settings: NodeParams) -> None:
-        """Take new parameters. A laser that has been turned is judged afresh."""
-        old, new = self._check.settings.laser, settings.laser
-        if (old.yaw, old.upside_down) != (new.yaw, new.upside_down):
-            self._check = ScanCheck(settings)
-        self._settings = self._check.settings = settings
+        self._check.configure(settings)
+        self._settings = settings
         self._segmenter: LaserSegmenter | None = None
 
     def read(self, frame: SensorFrame, motion: FrameMotion) -> Observation:

@@ -34,6 +34,7 @@ from swarm_vision.perception.percept import Blobs, Odometry
 from swarm_vision.perception.pose import Pose
 
 _ODOMETRY_AGE = 0.5  # seconds for which a message tells the base's time and turn; by judgement
+_MOST_MOUNT_MOVES = 3  # by tf, before a warning: two sensors' late mounts, and a correction
 _ROUNDING = 1e-12  # m/s or rad/s by which a sum of terms may miss its command
 
 
@@ -72,6 +73,7 @@ class Onboard:
         self._given = settings  # as the user set them, without tf
         self._tree = FrameTree(name)
         self._frame_ids: dict[str, str] = {}  # of the sensors, by their groups of parameters
+        self._mount_moves = 0  # by transforms that came after a sensor's first frame
         self._reported, self._reported_at = Pose(0.0, 0.0, 0.0, 0.0), -inf  # the newest odometry
         self._own_motion = Odometry(np.zeros(1), np.zeros(1))  # at the last frame that steers
         self._guard_blobs: Blobs | None = None
@@ -132,8 +134,16 @@ class Onboard:
     def take_transforms(self, message: TfMessage, *, own: bool, static: bool = True) -> None:
         """Take a TFMessage from /tf_static or /tf, or from those in the robot's `own` namespace."""
         self._tree.add(message, own=own, static=static)
-        if self._frame_ids:
-            self._apply(self._given)
+        if not self._frame_ids:
+            return
+        before = self.settings
+        self._apply(self._given)
+        self._mount_moves += mount_moved(before, self.settings)
+        if self._mount_moves > _MOST_MOUNT_MOVES:
+            self.notes["moving mount"] = (
+                "the mount keeps changing on tf, and the robot forgets its neighbours each time; "
+                "publish it once on /tf_static"
+            )
 
     def dynamic_links(self) -> list[str] | None:
         """The frame ids whose links on /tf bear on a mount; None until a sensor has named its."""

@@ -1,6 +1,7 @@
 """The transforms of tf that say where a robot's sensors sit. Poses are 4 x 4 matrices."""
 
 from collections.abc import Sequence
+from math import cos, dist, hypot
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -9,6 +10,9 @@ from transforms3d.quaternions import quat2mat
 from swarm_vision.arrays import Floats
 
 _USUAL_BASES = ("base_link", "base_footprint")  # REP 105 and REP 120
+
+# A link on /tf that is measured anew for each message jitters by less than these; by judgement.
+_JITTER_DISTANCE, _JITTER_ANGLE = 0.05, 0.05  # metres and radians
 
 
 class _Vector3(Protocol):
@@ -65,7 +69,8 @@ class FrameTree:
     """The transforms that the robot `name` has heard.
 
     A link of /tf counts only on the way from a sensor up to the base: beyond that, /tf tells how
-    the robot moves. A static link wins over it.
+    the robot moves. A static link wins over it. A sensor does not move on its robot, so a link of
+    /tf keeps its value for as long as later ones only jitter about it.
     """
 
     def __init__(self, name: str) -> None:
@@ -77,8 +82,9 @@ class FrameTree:
         """Take a TFMessage. Links from the robot's `own` namespace win over the global ones."""
         links = self._static if static else self._dynamic
         for stamped in message.transforms:
-            if link := _link_of(stamped):
-                links[stamped.child_frame_id.lstrip("/"), own] = link
+            key, link = (stamped.child_frame_id.lstrip("/"), own), _link_of(stamped)
+            if link and (static or key not in links or not _is_jitter(links[key], link)):
+                links[key] = link
 
     def pose(self, frame: str, base: str = "") -> Floats | None:
         """The pose of `frame` in `base`, or in a usual base frame; None if they are not linked."""
@@ -127,6 +133,17 @@ def _link_of(stamped: _TransformStamped) -> _TfLink | None:
     if not np.isfinite(sum(position + quaternion)):
         return None
     return _TfLink(stamped.header.frame_id.lstrip("/"), position, quaternion)
+
+
+def _is_jitter(old: _TfLink, new: _TfLink) -> bool:
+    """Whether two links have one parent and nearly one pose.
+
+    The dot product of two unit quaternions is ± the cosine of half the angle between them.
+    """
+    dot = sum(a * b for a, b in zip(old.quaternion, new.quaternion, strict=True))
+    least_dot = cos(_JITTER_ANGLE / 2) * hypot(*old.quaternion) * hypot(*new.quaternion)
+    near = dist(old.position, new.position) < _JITTER_DISTANCE
+    return old.parent == new.parent and near and abs(dot) > least_dot
 
 
 def _find(links: _Links, child: str) -> _TfLink | None:

@@ -145,3 +145,49 @@ def test_poses_in_the_room_are_no_mount():
     tree = heard_on_tf(("map", "laser", 2, 0, turned()), ("map", "base_link", 1, 0, turned()))
     assert tree.pose("laser") is None
     assert tree.pose("base_link") is None
+
+
+def jitter(room, metres, radians, static=False):
+    """For `Room.run`: the laser's true mount, with Gaussian noise of these sizes."""
+
+    def publish():
+        x, y, yaw = room.random.normal(0, (metres, metres, radians))
+        link = ("base_link", "laser", x, y, turned(yaw))
+        room.onboard.take_transforms(transforms(link), own=True, static=static)
+
+    return publish
+
+
+@pytest.mark.parametrize(("metres", "radians"), [(1e-6, 1e-6), (0.005, 0.005)])
+def test_a_mount_that_jitters_on_tf_keeps_the_tracks(metres, radians):
+    room = Room([], [(1.5, 0, 0.165)], armed=False, tracker={"furniture": False})
+    publish, seen = jitter(room, metres, radians), []
+    room.run(1, publish)
+    room.run(3, lambda: (publish(), seen.append(room.onboard.pilot.percept.tracked.tolist())))
+    assert seen == [[True]] * len(seen)
+    assert room.onboard.warning(room.now) is None
+
+
+@pytest.mark.parametrize("static", [False, True])
+@pytest.mark.parametrize(("metres", "radians"), [(1e-6, 1e-6), (0.005, 0.005), (0.03, 0.05)])
+def test_a_mount_that_jitters_does_not_hide_a_covered_laser(law, metres, radians, static):
+    room = Room(layer={"enabled": False})
+    room.run(1, jitter(room, metres, radians, static))
+    room.block(np.inf)
+    assert not room.run(3, jitter(room, metres, radians, static))[20:].any()
+    assert "vanished" in room.reason
+
+
+@pytest.mark.parametrize(("x", "yaw"), [(0.06, 0), (0, 0.06), (0, -0.06)])
+def test_a_mount_on_tf_that_truly_changes_is_followed(x, yaw):
+    tree = heard_on_tf(("base_link", "laser", 0, 0, turned()))
+    tree.add(transforms(("base_link", "laser", x, 0, turned(yaw))), own=False, static=False)
+    assert tree.pose("laser")[:2, [0, 3]] == pytest.approx(
+        np.array([[np.cos(yaw), x], [np.sin(yaw), 0]])
+    )
+
+
+def test_a_mount_that_keeps_changing_on_tf_is_a_warning():
+    room = Room()
+    room.run(1, jitter(room, 0.05, 0.1))
+    assert "keeps changing" in room.onboard.warning(room.now)

@@ -29,6 +29,7 @@ from swarm_vision.onboard.checks.sectors import (
 from swarm_vision.onboard.checks.stream import Visibility
 from swarm_vision.onboard.checks.wall_memory import LaserMove, WallMemory
 from swarm_vision.onboard.interlock import LEFT, Halt
+from swarm_vision.onboard.mount import mount_moved
 from swarm_vision.onboard.params import NodeParams
 from swarm_vision.perception.laser.scan import Scan, ScanGeometry
 from swarm_vision.perception.percept import Blobs
@@ -73,7 +74,7 @@ class ScanSummary(NamedTuple):
 
 
 class ScanCheck:
-    """Judges the scans of one laser on one mount, by what it has shown so far."""
+    """Judges the scans of one laser, by what it has shown so far."""
 
     def __init__(self, settings: NodeParams) -> None:
         self.settings = settings
@@ -81,6 +82,18 @@ class ScanCheck:
         self._walls = WallMemory()
         self._sends_inf = False  # some scan has held +Inf
         self._all_vanished = False  # and next to nothing has been seen since
+
+    def configure(self, settings: NodeParams) -> None:
+        """Take new parameters. What is known against the laser outlasts a change of its mount."""
+        old, new, count = self.settings.laser, settings.laser, len(self._sectors)
+        old_place, new_place = (round(laser.yaw / tau * count) for laser in (old, new))
+        from_axis = np.arange(count) - new_place  # each sector, counted from the laser's own axis
+        if old.upside_down != new.upside_down:
+            from_axis = -1 - from_axis
+        self._sectors = self._sectors[(old_place + from_axis) % count]
+        if mount_moved(self.settings, settings):  # the walls were put in the wrong places
+            self._walls = WallMemory()
+        self.settings = settings
 
     def judge(
         self, scan: Scan, blobs: Blobs, dt: float, speed: float, turn: float

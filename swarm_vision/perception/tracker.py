@@ -1,47 +1,36 @@
 """Follows blobs from one scan or image to the next, and so measures their optic flow.
 
-A camera knows a robot by its colour. A laser knows only its shape, so there a track must also
-gather evidence, and be seen to move, before it is a neighbour. `tracks` has the steps.
+At each scan, every track is predicted and matched with a blob. A blob with no track starts one. A
+camera knows a robot by its colour, so there every track is a neighbour. A laser knows only its
+shape, so there a track must also gather evidence, and be seen to move. `tracking/` has the steps.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from swarm_vision.arrays import EVERY_ROW, Bools, Floats, Ints, Rows
-from swarm_vision.compiled import (
-    Records,
-    as_record,
-    compiled,
-    layout_of,
-    record_type,
-    records,
-    subroutine,
-)
+from swarm_vision.arrays import EVERY_ROW, Bools, Floats, Rows
+from swarm_vision.compiled import Records, as_record, compiled, layout_of, records, subroutine
 from swarm_vision.hardware import MODELS
-from swarm_vision.perception.angles import wrapped
+from swarm_vision.perception.batch import BlobArrays, BlobFields, end_of_own, unset_records
 from swarm_vision.perception.params import TrackerParams
 from swarm_vision.perception.percept import Blobs, Odometry, Percept
-from swarm_vision.perception.tracks import (
-    TRACK,
-    Track,
-    carry,
-    claim,
-    drop_anchor,
-    expect_flow,
-    judge_motion,
-    measure_flow,
+from swarm_vision.perception.tracking.ego_motion import EgoMotion, Observer, advance
+from swarm_vision.perception.tracking.evidence import count_miss, count_sighting, is_remembered
+from swarm_vision.perception.tracking.flow import add_own_flow, derotate, measure_flow
+from swarm_vision.perception.tracking.furniture import (
+    forget_past,
+    is_known_still,
+    judge_mobility,
+    predict_past,
 )
+from swarm_vision.perception.tracking.listing import Tables, list_tracks, rows_of
+from swarm_vision.perception.tracking.matching import NO_MATCH, match, new_choices
+from swarm_vision.perception.tracking.prediction import correct_velocity, predict_position
+from swarm_vision.perception.tracking.track import Blob, Track, move_to
 
-_FIRST_DT, _LEAST_DT = 0.1, 1e-3
-_SHARED_TURN_TIME = 2.0  # seconds
-_FAR_WEIGHT, _MISS_WEIGHT = 0.25, 0.75  # of a scan, as evidence
-_PAUSED_SPEED, _PAUSED_MEMORY = 0.06, 3.0  # m/s; seconds for which such a robot may be hidden
-
-_OBSERVER = record_type(
-    floats=("stamp", "yaw", "speed", "turned", "steady_veer"), ints=("scans", "labels")
-)
+_TRACK = layout_of(Track)
+_BLANK_TRACK = records(1, _TRACK)
 
 
 class Tracker:
@@ -51,8 +40,8 @@ class Tracker:
         self, params: TrackerParams, robots: int, radius: float = MODELS["create1"].radius
     ) -> None:
         self.robots, self._radius = robots, float(radius)
-        self._observers = np.zeros(robots, _OBSERVER)
-        self._tracks = np.zeros(0, TRACK)
+        self._observers = records(robots, layout_of(Observer))
+        self._tracks = records(0, _TRACK)
         self.still: Bools = np.zeros(0, bool)
         """For each blob of the last update, whether it has been watched standing still."""
         self._params = records(robots, layout_of(TrackerParams))
@@ -64,222 +53,197 @@ class Tracker:
 
     def update(self, blobs: Blobs, stamp: Floats, odometry: Odometry) -> Percept:
         """The neighbours among `blobs`, which each robot saw at its `stamp`, in seconds."""
-        self._blobs, self._speed, count = blobs, odometry.speed, len(blobs.owner)
-        self._tracks, self._dt, self._turn, self.still, listed = _update(
+        self._blobs, self._speed = blobs, odometry.speed
+        self._tracks, self.still, self._dt, self._turn, neighbours = _update(
             self._tracks,
             self._observers,
+            _fields_of(blobs),
+            blobs.hidden is not None,
+            blobs.evidence is not None,
             stamp,
             odometry.yaw,
             odometry.speed,
             np.zeros(self.robots, bool) if odometry.doubtful is None else odometry.doubtful,
-            blobs.owner,
-            blobs.bearing,
-            blobs.width,
-            blobs.range,
-            np.zeros(count) if blobs.hidden is None else blobs.hidden,
-            blobs.partial,
-            np.full(count, np.inf) if blobs.evidence is None else blobs.evidence,
-            blobs.hidden is not None,
-            blobs.evidence is not None,
             self._radius,
             self._params,
         )
-        return self._percept(*listed)
+        return self._percept(neighbours)
 
     def furniture(self) -> Percept:
         """The robot-shaped things of the last update that have not been seen to move."""
-        return self._percept(*_listed(self._tracks, False, self._params))
+        return self._percept(list_tracks(self._tracks, True, self._params))
 
-    def _percept(self, counts: Ints, numbers: Floats, flags: Bools) -> Percept:
+    def _percept(self, tables: Tables) -> Percept:
+        """Some listed tracks, with the obstacles and the own motion of the last update."""
+        listed = rows_of(tables)
         percept = Percept(
             self.robots,
-            owner=counts[0],
-            track=counts[1],
-            partial=flags[0],
-            tracked=flags[1],
-            bearing=numbers[0],
-            width=numbers[1],
-            range=numbers[2],
-            hidden=None if self._blobs.hidden is None else numbers[3],
-            bearing_rate=numbers[4],
-            width_rate=numbers[5],
-            whole_bearing_rate=numbers[6],
-            whole_width_rate=numbers[7],
+            owner=listed.owner,
+            track=listed.track,
+            partial=listed.partial,
+            tracked=listed.tracked,
+            bearing=listed.bearing,
+            width=listed.width,
+            range=listed.range,
+            hidden=None if self._blobs.hidden is None else listed.hidden,
+            bearing_rate=listed.bearing_rate,
+            width_rate=listed.width_rate,
+            whole_bearing_rate=listed.whole_bearing_rate,
+            whole_width_rate=listed.whole_width_rate,
             obstacles=self._blobs.obstacles,
             dt=self._dt,
             speed=self._speed,
             turn=self._turn,
         )
-        percept.cos, percept.sin = numbers[8], numbers[9]
+        percept.cos, percept.sin = listed.cos, listed.sin
         return percept
+
+
+def _fields_of(blobs: Blobs) -> BlobFields:
+    """The arrays of `blobs`. Unless the sensor says otherwise, each is a robot, and all in view."""
+    hidden = np.zeros(len(blobs.owner)) if blobs.hidden is None else blobs.hidden
+    evidence = np.full(len(blobs.owner), np.inf) if blobs.evidence is None else blobs.evidence
+    return blobs.owner, blobs.bearing, blobs.width, blobs.range, hidden, evidence, blobs.partial
 
 
 @compiled
 def _update(
-    tracks: Any,
-    observers: Any,
+    tracks: Records[Track],
+    observers: Records[Observer],
+    blob_fields: BlobFields,
+    has_outlines: bool,
+    by_laser: bool,
     stamp: Floats,
     yaw: Floats,
     speed: Floats,
     doubtful: Bools,
-    owner: Ints,
-    bearing: Floats,
-    width: Floats,
-    distance: Floats,
-    hidden: Floats,
-    partial: Bools,
-    evidence: Floats,
-    outlined: bool,
-    by_shape: bool,
     radius: float,
     all_params: Records[TrackerParams],
-) -> tuple[Any, Floats, Floats, Bools, tuple[Ints, Floats, Bools]]:
-    """The new tracks, sorted by owner; each robot's time step and turn rate; which blobs are
-    still; and the columns of the neighbours.
+) -> tuple[Records[Track], Bools, Floats, Floats, Tables]:
+    """Take a batch's `tracks`, which are sorted by owner, through one scan of each robot.
+
+    Args:
+        has_outlines: Whether the sensor tells how much of a partial blob is hidden.
+        by_laser: Whether it measures ranges and goes by shape, and so may miss a robot.
+        doubtful: Whether each robot's odometry may be wrong; see `Odometry`.
+
+    Returns:
+        The new tracks; whether each blob is known to be still; each robot's time step (s) and turn
+        rate (rad/s); and the neighbours.
     """
-    x, y, claims = np.empty(len(owner)), np.empty(len(owner)), np.empty(len(owner), np.intp)
-    for blob in range(len(owner)):
-        x[blob] = distance[blob] * math.cos(bearing[blob] + hidden[blob] / 2)
-        y[blob] = distance[blob] * math.sin(bearing[blob] + hidden[blob] / 2)
-    kept, count, blank = np.empty(len(owner) + len(tracks), TRACK), 0, np.zeros(1, TRACK)
-    still = np.empty(len(owner), np.bool_)
-    dts, turns = np.empty(len(observers)), np.empty(len(observers))
-    blobs_end = tracks_end = 0
-    for row in range(len(observers)):
-        blobs_start, tracks_start = blobs_end, tracks_end
-        while blobs_end < len(owner) and owner[blobs_end] == row:
-            blobs_end += 1
-        while tracks_end < len(tracks) and tracks[tracks_end].owner == row:
-            tracks_end += 1
-        observer, own, params = observers[row], tracks[tracks_start:tracks_end], all_params[row]
-        dt = max(stamp[row] - observer.stamp, _LEAST_DT) if observer.scans else _FIRST_DT
-        turned = wrapped(yaw[row] - observer.yaw) if observer.scans else 0.0
-        if dt > params.max_gap:
-            own = own[:0]
-        _carry_all(own, observer, dt, speed[row], turned, radius, params)
+    blobs = BlobArrays(*blob_fields)
+    x, y = _centres(blobs)
+    choices, still = new_choices(len(x)), np.empty(len(x), np.bool_)
+    new, count = unset_records(len(x) + len(tracks), _TRACK), 0
+    dt, turn = np.empty(len(observers)), np.empty(len(observers))
+    own = seen = slice(0, 0)
+    for robot in range(len(observers)):
+        own = slice(own.stop, end_of_own(tracks["owner"], robot, own.stop))
+        seen = slice(seen.stop, end_of_own(blobs.owner, robot, seen.stop))
+        observer, params = observers[robot], all_params[robot]
+        ego = advance(observer, stamp[robot], yaw[robot], speed[robot])
+        dt[robot], turn[robot] = ego.dt, ego.turned / ego.dt
 
-        # A range from apparent size is far less certain than a laser's.
-        gate, range_error = 0.1 + params.max_speed * dt, 0.15 if by_shape else 0.5
-        for blob in range(blobs_start, blobs_end):
-            claims[blob] = claim(own, blob, x[blob], y[blob], gate, range_error)
-        for blob in range(blobs_start, blobs_end):
-            number, track = claims[blob], kept[count]
-            won = number >= 0 and own[number].claimant == blob
-            # Without the whole outline, coming out of hiding looks like a sudden approach.
-            if won and (outlined or own[number].partial == partial[blob]):
-                kept[count] = own[number]
-                seen = bearing[blob], width[blob], hidden[blob], partial[blob]
-                measure_flow(track, x[blob], y[blob], *seen, params)
+        old = tracks[:0] if ego.dt > params.max_gap else tracks[own]
+        _predict(old, ego, radius, params)
+        match(old, x[seen], y[seen], params.max_speed * ego.dt, by_laser, choices)
+        for i in range(seen.start, seen.stop):
+            blob, picked = _blob(blobs, i, x[i], y[i]), choices.track[i - seen.start]
+            # Without the whole outline, coming out of hiding would look like a sudden approach.
+            if picked != NO_MATCH and (has_outlines or old[picked].partial == blob.partial):
+                new[count] = old[picked]
+                _continue_track(new[count], blob, params)
             else:
-                kept[count] = blank[0]
-                track.owner, track.label = row, observer.labels
-                drop_anchor(track, x[blob], y[blob])
-                track.confirmed = observer.scans == 0  # there was no earlier scan to show it
-                observer.labels += 1
-            track.x, track.y, track.range = x[blob], y[blob], distance[blob]
-            track.bearing, track.whole_bearing = bearing[blob], bearing[blob] + hidden[blob] / 2
-            track.width, track.whole_width = width[blob], width[blob] + abs(hidden[blob])
-            track.hidden, track.partial = hidden[blob], partial[blob]
-            if doubtful[row]:  # what seems to be its motion may be ours
-                drop_anchor(track, x[blob], y[blob])
-            _weigh(track, evidence[blob], params)
-            still[blob] = track.age >= 2 * params.confirm and not _moves(track, params)
+                new[count] = _BLANK_TRACK[0]
+                _start_track(new[count], blob, robot, observer)
+            _judge(new[count], blob, doubtful[robot], params)
+            still[i] = is_known_still(new[count], params)
             count += 1
-        for number in range(len(own)):
-            if by_shape and own[number].claimant < 0 and _outlasts_a_miss(own[number], params):
-                kept[count] = own[number]
-                count += 1
-        observer.stamp, observer.yaw, observer.scans = stamp[row], yaw[row], observer.scans + 1
-        observer.speed, observer.turned = speed[row], turned
-        dts[row], turns[row] = dt, turned / dt
-    return kept[:count], dts, turns, still, _listed(kept[:count], np.bool_(True), all_params)
+        if by_laser:
+            count = _keep_missed(old, new, count, params)
+    furniture = np.bool_(False)  # a literal would have `list_tracks` compiled a second time
+    return new[:count], still, dt, turn, list_tracks(new[:count], furniture, all_params)
+
+
+@compiled
+def _centres(blobs: BlobArrays) -> tuple[Floats, Floats]:
+    """The x and y of each blob's centre, in metres."""
+    x, y = np.empty(len(blobs.owner)), np.empty(len(blobs.owner))
+    for i in range(len(x)):
+        whole_bearing, distance = blobs.bearing[i] + blobs.hidden[i] / 2, blobs.range[i]
+        x[i], y[i] = distance * math.cos(whole_bearing), distance * math.sin(whole_bearing)
+    return x, y
 
 
 @subroutine
-def _carry_all(
-    own: Any,
-    observer: Any,
-    dt: float,
-    speed: float,
-    turned: float,
-    radius: float,
-    params: TrackerParams,
-) -> None:
-    cos, sin = math.cos(turned), math.sin(turned)
-    # How our velocity has changed, from the middle of the last step to the middle of this one.
-    faster, veered = speed - observer.speed, observer.speed * (observer.turned + turned) / 2
-    # Neighbours share a turn that lasts, so only what is new in ours will show in their flow.
-    observer.steady_veer += (veered / dt - observer.steady_veer) * dt / (dt + _SHARED_TURN_TIME)
-    veered -= observer.steady_veer * dt
-    for number in range(len(own)):
-        track = own[number]
-        carry(track, dt, speed * dt, turned, cos, sin)
+def _blob(blobs: BlobArrays, i: int, x: float, y: float) -> Blob:
+    """Element `i` of `blobs`, whose centre is at (x, y)."""
+    return Blob(
+        x=x,
+        y=y,
+        range=blobs.range[i],
+        bearing=blobs.bearing[i],
+        width=blobs.width[i],
+        hidden=blobs.hidden[i],
+        evidence=blobs.evidence[i],
+        partial=blobs.partial[i],
+    )
+
+
+@subroutine
+def _predict(tracks: Records[Track], ego: EgoMotion, radius: float, params: TrackerParams) -> None:
+    """Bring one robot's tracks from its last scan up to this one."""
+    for i in range(len(tracks)):
+        track = tracks[i]
+        predict_position(track, ego)
+        predict_past(track, ego)
         if params.derotate:
-            track.bearing -= turned
-            track.whole_bearing -= turned
-        if track.age:
-            expect_flow(track, faster, veered, radius)
+            derotate(track, ego)
+        if track.age:  # it has rates to add to
+            add_own_flow(track, ego, radius)
 
 
 @subroutine
-def _weigh(track: Track, evidence: float, params: TrackerParams) -> None:
-    """Count one more sighting toward a track's being real, and its being a robot."""
-    weight = 1.0 if track.range <= params.sure_range else _FAR_WEIGHT
-    track.evidence = min(max(track.evidence + weight * evidence, 0.0), params.confirm)
-    track.confirmed &= track.evidence > 0 or track.robot
-    track.confirmed |= params.confirm == 1 or track.evidence > params.confirm - 0.5
-    track.robot |= evidence == np.inf
-    if not track.robot:
-        judge_motion(track, track.unseen, params)
+def _continue_track(track: Track, blob: Blob, params: TrackerParams) -> None:
+    """Update a predicted track's flow, velocity and position by the blob that it matched."""
+    track.age += 1
+    measure_flow(track, blob, params.smoothing)
+    correct_velocity(track, blob)
+    move_to(track, blob)
+
+
+@subroutine
+def _start_track(track: Track, blob: Blob, robot: int, observer: Observer) -> None:
+    """Make a blank `track` that of a blob which `robot` has not seen before."""
+    track.owner, track.label = robot, observer.next_label
+    observer.next_label += 1
+    track.confirmed = observer.scans == 1  # there was no earlier scan that could have shown it
+    move_to(track, blob)
+    forget_past(track)
+
+
+@subroutine
+def _judge(track: Track, blob: Blob, doubtful: bool, params: TrackerParams) -> None:
+    """Count a sighting toward a track's being real, and toward its being a robot."""
+    if doubtful:  # what seems to be its motion may be ours
+        forget_past(track)
+    count_sighting(track, blob.evidence, params)
+    judge_mobility(track, blob.evidence, params)
     track.unseen = 0.0
 
 
 @subroutine
-def _moves(track: Track, params: TrackerParams) -> bool:
-    return bool(track.robot or track.stirring or not params.furniture)
+def _keep_missed(
+    old: Records[Track], new: Records[Track], count: int, params: TrackerParams
+) -> int:
+    """Append the `old` tracks that were missed but are remembered to the first `count` of `new`.
 
-
-@subroutine
-def _outlasts_a_miss(track: Track, params: TrackerParams) -> bool:
-    """Count a scan that did not show a track, and say whether it is still remembered."""
-    track.evidence = max(track.evidence - (_MISS_WEIGHT if track.confirmed else 1.0), 0.0)
-    track.stirring = False  # what only seemed to stir, and vanished, was a trick of the view
-    if not track.confirmed:
-        return track.evidence > 0
-    paused = track.robot and track.velocity_x**2 + track.velocity_y**2 < _PAUSED_SPEED**2
-    return track.unseen <= (_PAUSED_MEMORY if paused else params.max_gap)
-
-
-@compiled
-def _listed(
-    tracks: Any, neighbours: Any, all_params: Records[TrackerParams]
-) -> tuple[Ints, Floats, Bools]:
-    """The columns of a percept: of the neighbours in view, or else of the furniture."""
-    chosen, count = np.empty(len(tracks), np.intp), 0
-    for number in range(len(tracks)):
-        track = tracks[number]
-        params = all_params[track.owner]
-        coasts = track.evidence > 0 or params.confirm == 1
-        in_view = not track.unseen or (coasts and track.unseen <= params.coast + 0.01)
-        if track.confirmed and in_view and _moves(track, params) == neighbours:
-            chosen[count] = number
-            count += 1
-    counts, numbers = np.empty((2, count), np.intp), np.empty((10, count))
-    flags = np.empty((2, count), np.bool_)
-    for blob in range(count):
-        track = tracks[chosen[blob]]
-        bearing, distance = track.bearing, track.range
-        if track.unseen:
-            bearing = wrapped(bearing + track.bearing_rate * track.unseen)
-            distance = math.hypot(track.x, track.y)
-        counts[0, blob], counts[1, blob] = track.owner, track.label
-        flags[0, blob], flags[1, blob] = track.partial, track.age > 0
-        numbers[0, blob], numbers[1, blob] = bearing, track.width
-        numbers[2, blob], numbers[3, blob] = distance, track.hidden
-        numbers[4, blob], numbers[5, blob] = track.bearing_rate, track.width_rate
-        numbers[6, blob], numbers[7, blob] = track.whole_bearing_rate, track.whole_width_rate
-        if track.hidden or track.unseen or not distance:
-            numbers[8, blob], numbers[9, blob] = math.cos(bearing), math.sin(bearing)
-        else:
-            numbers[8, blob], numbers[9, blob] = track.x / distance, track.y / distance
-    return counts, numbers, flags
+    Returns their new number.
+    """
+    for i in range(len(old)):
+        if old[i].blob == NO_MATCH:
+            count_miss(old[i])
+            if is_remembered(old[i], params):
+                new[count] = old[i]
+                count += 1
+    return count

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from fixtures.perception import blob_at
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -8,7 +9,9 @@ from swarm_vision.arrays import wrap
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.pilot import Pilot
 from swarm_vision.params import validate
+from swarm_vision.perception.params import TrackerParams
 from swarm_vision.perception.percept import Blobs, Obstacles, Odometry
+from swarm_vision.perception.tracker import Tracker
 
 A = 0.1651
 
@@ -95,3 +98,41 @@ def test_the_flow_does_not_change_when_the_ranges_are_falsified(factor, turn, by
         assert len(honest.owner) == 2
         for name in ("bearing", "bearing_rate", "width_rate", "whole_bearing_rate"):
             assert np.array_equal(getattr(honest, name), getattr(falsified, name))
+
+
+def seen_by_two(tracker, time, place, hidden=None, partial=False, yaw=0.0, **options):
+    """The percept of two robots, which both see a robot at x + iy."""
+    blob, twice = blob_at(place, hidden or 0.0), np.ones(2)
+    blobs = Blobs(
+        *(2, np.arange(2), blob.bearing * twice, blob.width * twice),
+        *(np.full(2, partial or blob.partial), blob.range * twice, Obstacles.none(2)),
+        hidden=None if hidden is None else hidden * twice,
+        evidence=options.get("evidence"),
+    )
+    odometry = Odometry(yaw * twice, np.zeros(2), doubtful=options.get("doubtful"))
+    return tracker.update(blobs, time * twice, odometry)
+
+
+def test_each_robot_has_its_own_parameters():
+    tracker = Tracker(TrackerParams(), 2)
+    tracker.reconfigure(TrackerParams(derotate=False), np.array([1]))
+    for time in (0, 0.1):
+        percept = seen_by_two(tracker, time, 2 * np.exp(-0.5j * time), yaw=0.5 * time)
+    assert percept.bearing_rate == pytest.approx([0, -0.5])
+    assert np.hstack((percept.turn, percept.dt)) == pytest.approx([0.5, 0.5, 0.1, 0.1])
+
+
+def test_coming_out_of_hiding_continues_a_track_only_if_its_outline_was_known():
+    known, unknown = Tracker(TrackerParams(max_speed=0.01), 2), Tracker(TrackerParams(), 2)
+    seen_by_two(known, 0, 1 + 1j, hidden=0.2)
+    seen_by_two(unknown, 0, 1 + 1j, partial=True)
+    assert seen_by_two(known, 0.1, 1 + 1j, hidden=0.0).tracked.all()
+    assert seen_by_two(unknown, 0.1, 1 + 1j).track.tolist() == [1, 1]
+
+
+def test_no_motion_is_judged_while_odometry_is_in_doubt():
+    tracker, options = Tracker(TrackerParams(), 2), {"doubtful": np.array([False, True])}
+    for step in range(8):
+        percept = seen_by_two(tracker, step / 10, 1 + 0.03j * step, evidence=np.ones(2), **options)
+    assert (percept.owner.tolist(), tracker.furniture().owner.tolist()) == ([0], [1])
+    assert tracker.still.tolist() == [False, True]

@@ -1,183 +1,117 @@
-"""From a scan's raw ranges to its segments: runs of beams that lie on one surface.
+"""Cleans a laser's raw ranges, so that every beam has a number that can be compared.
 
-Here a scan runs counter-clockwise, and has one more column at each end, for what lies beside its
-first and last beam.
+Invalid beams become `FAR`, beams that our own body blocks become `UNSEEN`, and short gaps are
+bridged. A full circle is rotated so that it starts and ends where no neighbour is.
+
+The result is what later steps call the `scan`: float32 ranges in metres, counter-clockwise, with
+one more element at each end for what lies beside the first and the last beam. An index into it is
+a `column`.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints
+from swarm_vision.arrays import TAU, Floats
 from swarm_vision.compiled import subroutine
+from swarm_vision.perception.laser.deskew import Skew
+from swarm_vision.perception.laser.indexing import Marks, list_marked, unsigned
+from swarm_vision.perception.laser.model import Laser
 
 FAR = np.float32(1e4)
-"""The range of a beam with no return."""
+"""The range of a beam with no return. It is farther than anything."""
 
 UNSEEN = np.float32(-0.1)
 """The range where the view is blocked by our own body, or ends. It is nearer than anything."""
 
-POST_WIDTH = 0.08
-"""Metres. A neighbour is followed behind anything thinner."""
+_FEWEST_BEAMS = 3  # as `ScanGeometry` demands
 
 
-class Marks(NamedTuple):
-    """Room to mark some columns of a scan, and then to list them."""
+class BeamOrder(NamedTuple):
+    """Which beams a scan holds: `beams` of them from `first` on, going round to 0 at `beams`."""
 
-    flags: Ints
-    """One byte a column; all zero between uses."""
-    words: Ints
-    """The same bytes, eight at a time."""
-    columns: Ints
-    """The marked columns; and beyond them, room to list the words that hold any."""
-
-    @classmethod
-    def room_for(cls, columns: int) -> "Marks":
-        words = np.zeros(columns // 8 + 1, np.uint64)
-        return cls(words.view(np.uint8), words, np.empty(9 * len(words) + 1, np.intp))
+    first: int
+    beams: int
 
 
 @subroutine
-def clean(ranges: Floats, closest: float, farthest: float, own_body: Floats, scan: Floats) -> None:
-    """Fill `scan`, with `FAR` for invalid beams and `UNSEEN` for those within `own_body`."""
-    least, most = np.float32(closest), np.float32(farthest)
+def clean(ranges: Floats, own_body: Floats, laser: Laser, marks: Marks, scan: Floats) -> None:
+    """Fill `scan` from the raw `ranges`, in their order, with the short gaps bridged.
+
+    `own_body` has the range up to which each beam is inside our own robot.
+    """
+    closest, farthest = np.float32(laser.closest), np.float32(laser.farthest)
     scan[0] = scan[-1] = UNSEEN
     for beam in range(len(own_body)):
-        distance = least if ranges[beam] == -np.inf else ranges[beam]  # too close to measure
-        distance = distance if (least <= distance) & (distance < most) else FAR
+        distance = range_or_far(ranges[beam], closest, farthest)
         scan[beam + 1] = UNSEEN if distance < own_body[beam] else distance
+    bridge_gaps(scan, laser.max_gap, not laser.full_circle, marks)
 
 
 @subroutine
-def bridge_gaps(scan: Floats, max_gap: int, at_ends: Any, marks: Marks) -> None:
-    """Fill each run of up to `max_gap` beams without a return, from its farther side."""
-    for column in range(len(scan) - 1):
+def range_or_far(raw: np.float32, closest: np.float32, farthest: np.float32) -> np.float32:
+    """A `raw` range if it is a measurement; `closest` for −Inf, which means too close; or `FAR`."""
+    distance = closest if raw == -np.inf else raw
+    return distance if (closest <= distance) & (distance < farthest) else FAR
+
+
+@subroutine
+def bridge_gaps(scan: Floats, max_gap: int, at_ends: bool, marks: Marks) -> None:
+    """Give each run of up to `max_gap` beams with no return the range of its farther side.
+
+    A run that reaches the first or the last beam is bridged only if `at_ends`.
+    """
+    last_beam = len(scan) - 2
+    for column in range(len(scan) - 1):  # mark the column before each run, and its last column
         marks.flags[column] = (scan[column] == FAR) != (scan[column + 1] == FAR)
-    marks.flags[0], marks.flags[len(scan) - 2] = scan[1] == FAR, scan[-2] == FAR
+    marks.flags[0], marks.flags[last_beam] = scan[1] == FAR, scan[last_beam] == FAR
     for run in range(list_marked(marks, len(scan)) // 2):
-        before, last = marks.columns[2 * run], marks.columns[2 * run + 1]
-        if last - before <= max_gap and (at_ends or (before > 0 and last < len(scan) - 2)):
+        before, last = marks.marked[2 * run], marks.marked[2 * run + 1]
+        if last - before <= max_gap and (at_ends or (before > 0 and last < last_beam)):
             fill(scan, before + 1, last + 1, max(scan[before], scan[last + 1]))
 
 
 @subroutine
-def roll(scan: Floats, first: int, circle: Floats) -> None:
-    """Fill `circle` with `scan`, from its beam `first` on. Beams that it lacks are `UNSEEN`."""
-    beams = len(circle) - 2
-    beam = (first - 1) % beams
-    for column in range(len(circle)):
-        circle[column] = scan[np.uint64(beam + 1)] if beam < len(scan) - 2 else UNSEEN
-        beam = beam + 1 if beam + 1 < beams else 0
+def open_circle(circle: Floats, skew: Skew, laser: Laser, marks: Marks, scan: Floats) -> BeamOrder:
+    """Copy a cleaned `circle` to the front of `scan`, from its farthest return on.
 
-
-@subroutine
-def least_jump(step: float, noise: float) -> tuple[np.float32, np.float32]:
-    """The least change between neighbouring beams that noise and curvature do not explain.
-
-    It has two parts: metres, and a share of the range.
+    That return is on no neighbour, so the ends of `scan` cut none in two. To a robot that turns, a
+    circle takes more or fewer beams than the laser has: those that it lacks are `UNSEEN`.
     """
-    return np.float32(0.04), np.float32(4.5 * noise + step)
+    count = max(round(TAU / skew.step), _FEWEST_BEAMS) if skew.stretch else laser.beams
+    if count < laser.beams:  # the sweep overlaps itself, by an angle that is never exactly known
+        circle[count] = UNSEEN
+    first = _farthest_beam(circle, laser.max_gap, min(count, laser.beams) - laser.max_gap)
+    rotate(circle[1:-1], first, scan[: count + 2])
+    bridge_gaps(scan[: count + 2], laser.max_gap, False, marks)  # a gap may span the old ends
+    return BeamOrder(first, count)
 
 
 @subroutine
-def find_cuts(
-    scan: Floats, step: float, noise: float, radius: float, marks: Marks, cuts: Ints, posts: Floats
-) -> tuple[int, int]:
-    """Write into `cuts` the column at which each segment starts, and the last one stops.
+def _farthest_beam(scan: Floats, start: int, stop: int) -> int:
+    """The first beam with the longest range among those from `start` to before `stop`, or 0."""
+    farthest, distance = 0, UNSEEN
+    for beam in range(start, stop):
+        if scan[beam + 1] > distance:
+            farthest, distance = beam, scan[beam + 1]
+    return farthest
 
-    A thin post before a surface is painted over, and its column and range go into `posts`.
-    Returns the number of cuts and of posts.
+
+@subroutine
+def rotate(values: Floats, first: int, rotated: Floats) -> None:
+    """Fill `rotated` with the `values` of a circle's beams, so that beam `first` is in column 1.
+
+    The circle has as many beams as `rotated` has room for. Those that `values` lacks are `UNSEEN`.
     """
-    base, slope = least_jump(step, noise)
-    for k in range(len(scan) - 3):
-        marks.flags[k + 2] = abs(scan[k + 2] - scan[k + 1]) > base + slope * scan[k + 2]
-    cuts[0], cut_count, post_count, painted = 1, 1, 0, 0
-    jumps = list_marked(marks, len(scan))
-    for jump in range(jumps):
-        column, following = marks.columns[jump], marks.columns[min(jump + 1, jumps - 1)]
-        if column <= painted:
-            continue
-        front, behind = scan[np.uint64(column)], scan[np.uint64(column - 1)]
-        thin = (following - column) * step * front <= POST_WIDTH
-        painted = nearest = 0
-        if thin & (front < behind - radius) & (behind < FAR):
-            painted, nearest = _post_ahead(scan, column, step, radius)
-        if painted:
-            posts[post_count, 0], posts[post_count, 1] = nearest, scan[nearest]
-            post_count += 1
-            _paint_over(scan, column, painted)
-        else:
-            cuts[cut_count] = column
-            cut_count += 1
-    cuts[cut_count] = len(scan) - 1
-    return cut_count + 1, post_count
+    count = len(rotated) - 2
+    beam = (first - 1) % count
+    for column in range(len(rotated)):
+        rotated[column] = values[unsigned(beam)] if beam < len(values) else UNSEEN
+        beam = beam + 1 if beam + 1 < count else 0
 
 
 @subroutine
-def join_pieces(scan: Floats, cuts: Ints, step: float, radius: float) -> int:
-    """Join two segments that only beams without a return part, if together they are one robot wide.
-
-    Returns the new number of `cuts`.
-    """
-    kept = read = 1
-    while read < len(cuts):
-        if read + 2 < len(cuts):
-            start, stop = np.uint64(cuts[read]), np.uint64(cuts[read + 1])
-            before, after = scan[np.uint64(cuts[read] - 1)], scan[stop]
-            width = (cuts[read + 2] - cuts[kept - 1]) * step * min(before, after)
-            alike = (abs(width - 1.8 * radius) < 0.4 * radius) & (abs(after - before) < radius)
-            if alike & (scan[start] == FAR):
-                _paint_over(scan, cuts[read], cuts[read + 1])
-                read += 2
-        cuts[kept] = cuts[read]
-        kept, read = kept + 1, read + 1
-    return kept
-
-
-@subroutine
-def _paint_over(scan: Floats, start: int, stop: int) -> None:
-    rise = (scan[stop] - scan[start - 1]) / (stop - start + 1)
-    for column in range(start, stop):
-        scan[column] = scan[column - 1] + rise
-
-
-@subroutine
-def fill(scan: Floats, start: int, stop: int, distance: Any) -> None:
-    for column in range(np.uint64(start), np.uint64(stop)):  # unsigned, so as to be vectorised
+def fill(scan: Floats, start: int, stop: int, distance: np.float32) -> None:
+    """`scan[start:stop] = distance`, in a form that compiles to less."""
+    for column in range(unsigned(start), unsigned(stop)):
         scan[column] = distance
-
-
-@subroutine
-def _post_ahead(scan: Floats, start: int, step: float, radius: float) -> tuple[int, int]:
-    """If a thin post begins at `start`: where the surface behind it goes on, and its nearest beam.
-
-    Otherwise zeros.
-    """
-    behind, front = scan[start - 1], scan[start]
-    widest = min(1.6 * radius / behind, POST_WIDTH / max(front, 1e-3))
-    stop = min(start + int(widest / step) + 1, len(scan) - 1)
-    for column in range(np.uint64(start + 1), np.uint64(stop)):
-        if scan[column] >= behind - radius:
-            if scan[column] > behind + radius:
-                break
-            nearest = start
-            for hidden in range(start, int(column)):
-                nearest = hidden if scan[hidden] < scan[nearest] else nearest
-            return np.intp(column), nearest  # type: ignore[return-value]
-    return 0, 0
-
-
-@subroutine
-def list_marked(marks: Marks, columns: int) -> int:
-    """Move the marks into `marks.columns`, and count them. Most words hold none."""
-    count = listed = 0
-    for word in range(columns // 8 + 1):  # neither loop has a branch to mispredict
-        marks.columns[np.uint64(len(marks.flags) + listed)] = word
-        listed += marks.words[word] != 0
-    for entry in range(listed):
-        word = marks.columns[np.uint64(len(marks.flags) + entry)]
-        for byte in range(8):
-            marks.columns[np.uint64(count)] = 8 * word + byte
-            count += int(marks.flags[np.uint64(8 * word + byte)])
-        marks.words[np.uint64(word)] = 0
-    return count

@@ -1,4 +1,7 @@
-"""A horizontal slice of a PointCloud2 as a laser scan."""
+"""Turns a PointCloud2 into a laser scan: the nearest point of a horizontal slice, in each beam.
+
+A `cloud` is the message as rclpy or a bag's reader gives it.
+"""
 
 from typing import Any
 
@@ -16,9 +19,10 @@ except ImportError:  # It comes with a ROS installation and has no wheel.
     point_cloud2 = None
 
 _DATATYPES = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4", "f8"), start=1))
+"""NumPy's type for each `datatype` of a PointField."""
 
 
-def read_points(cloud: Any) -> NDArray[Any]:
+def read_points(cloud: Any) -> NDArray[np.void]:
     """The x, y, z and, if there is one, intensity of each point, as a structured array.
 
     `sensor_msgs_py` reads the cloud where it is installed and can: it takes neither a bag reader's
@@ -41,7 +45,8 @@ def read_points(cloud: Any) -> NDArray[Any]:
     return np.ndarray(shape, layout, cloud.data, strides=strides).reshape(-1)
 
 
-def _layout(cloud: Any) -> np.dtype[Any]:
+def _layout(cloud: Any) -> np.dtype[np.void]:
+    """The dtype that picks x, y, z and any intensity out of the bytes of one point."""
     fields = {field.name: field for field in cloud.fields}
     if not {"x", "y", "z"} <= fields.keys():
         raise InputError(f"a cloud needs the fields x, y and z, but has {list(fields)}")

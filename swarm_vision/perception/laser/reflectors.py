@@ -1,57 +1,72 @@
-"""Robots that wear a reflective wrap, by the intensity of their returns.
+"""Finds robots that wear a reflective wrap, by the intensity of their returns.
 
-Intensity only ever adds: it vouches for a disc, or finds a wrap that the ranges missed.
+Intensity only ever adds. A run of bright beams that is as wide as a robot becomes a disc whatever
+its shape, and a disc that is mostly bright is a robot beyond doubt. `intensities` are laid out as
+the scan is, and a beam is bright from `threshold` on; both are in the laser's own units.
 """
-
-from typing import Any
 
 import numpy as np
 
 from swarm_vision.arrays import Floats
-from swarm_vision.compiled import subroutine
-from swarm_vision.perception.laser.discs import Template, keep, lay_disc
+from swarm_vision.compiled import Records, subroutine
+from swarm_vision.perception.laser.disc_fit import FROM_RIGHT, End, fit_disc
+from swarm_vision.perception.laser.discs import FEWEST_BEAMS, Disc, keep
+from swarm_vision.perception.laser.model import Template
+
+_MOSTLY = 0.7  # of a disc's beams must be bright, since one glint is not a wrap; tuned
+_MOST_SHARED_BEAMS = 2  # between a new disc and the others: one at each end
 
 
 @subroutine
-def add_wraps(
-    discs: Any, count: int, scan: Floats, levels: Floats, threshold: float, robot: Template
+def add_bright_discs(
+    discs: Records[Disc],
+    count: int,
+    scan: Floats,
+    intensities: Floats,
+    threshold: float,
+    template: Template,
 ) -> int:
-    """Keep each bright run that is as wide as a robot, and that none of `count` discs covers.
+    """Append each bright run as wide as a robot that the first `count` of `discs` have missed.
 
-    Every disc that shines is then beyond doubt. Returns their new number.
+    Returns the new number of discs.
     """
-    start = 0
+    start = 0  # of the run that we are in, or 0 between runs
     for column in range(1, len(scan)):
-        bright = column < len(scan) - 1 and (
-            min(levels[column - 1], levels[column + 1]) >= threshold or levels[column] >= threshold
-        )
+        bright = column < len(scan) - 1 and _is_bright(intensities, column, threshold)
         if bright and not start:
             start = column
         elif start and not bright:
-            wide = column - start >= 3 and scan[start + 1] > 0
-            if wide and _is_clear(discs[:count], start, column):
-                wrap = lay_disc(scan, start, column, True, True, robot)
-                if wrap.sized:
-                    count = keep(discs, count, wrap)
+            measured = column - start >= FEWEST_BEAMS and scan[start + 1] > 0
+            if measured and _shared_beams(discs[:count], start, column) <= _MOST_SHARED_BEAMS:
+                fit = fit_disc(scan, start, column, FROM_RIGHT, End.FREE, template)
+                if fit.fills_segment:
+                    count = keep(discs, count, fit)
             start = 0
-    for number in range(count):
-        if _shines(discs[number], levels, threshold):
-            discs[number].evidence = np.inf
     return count
 
 
 @subroutine
-def _shines(disc: Any, levels: Floats, threshold: float) -> bool:
-    """Whether most of a disc's beams are bright. One glint is not a wrap."""
-    bright = 0
-    for column in range(disc.start, disc.stop):
-        bright += levels[column] >= threshold
-    return bright > 0.7 * (disc.stop - disc.start)
+def confirm_bright_discs(discs: Records[Disc], intensities: Floats, threshold: float) -> None:
+    """Give infinite evidence to each disc whose beams are mostly bright."""
+    for i in range(len(discs)):
+        disc, bright = discs[i], 0
+        for column in range(disc.start, disc.stop):
+            bright += intensities[column] >= threshold
+        if bright > _MOSTLY * (disc.stop - disc.start):
+            disc.evidence = np.inf
 
 
 @subroutine
-def _is_clear(discs: Any, start: int, stop: int) -> bool:
+def _is_bright(intensities: Floats, column: int, threshold: float) -> bool:
+    """Whether a beam is bright, or lies between two that are."""
+    beside = min(intensities[column - 1], intensities[column + 1])
+    return beside >= threshold or intensities[column] >= threshold
+
+
+@subroutine
+def _shared_beams(discs: Records[Disc], start: int, stop: int) -> int:
+    """How many of the columns from `start` to before `stop` the `discs` cover."""
     shared = 0
-    for disc in discs:
-        shared += max(min(disc.stop, stop) - max(disc.start, start), 0)
-    return shared <= 2
+    for i in range(len(discs)):
+        shared += max(min(discs[i].stop, stop) - max(discs[i].start, start), 0)
+    return shared

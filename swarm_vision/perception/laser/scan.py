@@ -40,15 +40,22 @@ class ScanGeometry:
 
     @property
     def angles(self) -> Floats:
+        """Each beam's direction in the laser's own frame, in radians."""
         return self.angle_min + self.angle_increment * np.arange(self.beams)
 
     @property
     def full_circle(self) -> bool:
+        """Whether the beams go all the way round, to within half a beam."""
         return abs(self.angle_increment) * (self.beams + 0.5) >= TAU
+
+    @property
+    def closest(self) -> float:
+        """The least range that is a measurement and not an error code, in metres."""
+        return max(self.range_min, ERROR_CODE_LIMIT)
 
     def returns(self, ranges: Floats) -> Bools:
         """The beams that measured a surface: not NaN, infinite, zero, a code or out of range."""
-        return (ranges >= max(self.range_min, ERROR_CODE_LIMIT)) & (ranges < self.range_max)
+        return (ranges >= self.closest) & (ranges < self.range_max)
 
 
 class Scan(NamedTuple):

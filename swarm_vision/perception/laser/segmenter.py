@@ -1,22 +1,47 @@
 """Finds what has the shape of a robot in laser scans, and tells it from walls and obstacles.
 
-This file prepares the numbers for one laser; `blobs.segment_scans` does the work.
+Each scan is cleaned (`beams.py`) and cut where its range jumps (`segments.py`). Discs of the
+robots' radius are fitted to the segments (`discs.py`), helped by any intensities (`reflectors.py`).
+The discs become blobs (`blobs.py`), and the rest obstacles (`obstacles.py`). Both are given as seen
+from the robot's centre, as it stands at the end of the laser's sweep (`deskew.py`).
 """
-
-import math
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats
-from swarm_vision.perception.laser.beams import Marks
-from swarm_vision.perception.laser.blobs import Laser, segment_scans
-from swarm_vision.perception.laser.discs import Template
+from swarm_vision.arrays import Floats
+from swarm_vision.compiled import Records, compiled, layout_of
+from swarm_vision.perception.batch import BlobArrays, BlobFields, unset_records
+from swarm_vision.perception.laser.beams import BeamOrder, clean, open_circle, rotate
+from swarm_vision.perception.laser.blobs import LaserBlob, measure_blob
+from swarm_vision.perception.laser.deskew import skew_of
+from swarm_vision.perception.laser.discs import Disc, find_discs
+from swarm_vision.perception.laser.indexing import new_marks
+from swarm_vision.perception.laser.model import (
+    Laser,
+    Template,
+    beam_angles,
+    laser_of,
+    own_body_ranges,
+    template_of,
+)
+from swarm_vision.perception.laser.obstacles import (
+    ObstacleArrays,
+    ScanSector,
+    erase_clutter,
+    erase_discs,
+    measure_obstacles,
+    restore_posts,
+    sectors_for,
+)
 from swarm_vision.perception.laser.params import LaserParams
-from swarm_vision.perception.laser.scan import ERROR_CODE_LIMIT, ScanGeometry
+from swarm_vision.perception.laser.reflectors import add_bright_discs, confirm_bright_discs
+from swarm_vision.perception.laser.scan import ScanGeometry
+from swarm_vision.perception.laser.segments import Post, find_cuts, join_pieces
 from swarm_vision.perception.percept import Blobs, Obstacles
 
-_SECTOR = math.radians(5.6)
-_NO_LEVELS: Floats = np.empty((0, 0), np.float32)
+_NO_INTENSITIES: Floats = np.empty((0, 0), np.float32)
+_USUAL_BLOBS = 32  # in a scan, for which room is made at first
+_BLOB, _DISC, _POST = layout_of(LaserBlob), layout_of(Disc), layout_of(Post)
 
 
 class LaserSegmenter:
@@ -24,83 +49,141 @@ class LaserSegmenter:
 
     def __init__(self, params: LaserParams, geometry: ScanGeometry, radius: float) -> None:
         self.params, self.geometry, self.radius = params, geometry, radius
-        step = abs(geometry.angle_increment)
-        beams = min(geometry.beams, round(TAU / step))
-        angles = params.yaw + geometry.angles[:beams] * (-1 if params.upside_down else 1)
-        counter_clockwise = bool(angles[1] > angles[0])
-        self._order = slice(beams) if counter_clockwise else slice(beams - 1, None, -1)
-        angles = np.sort(angles)
-        self._laser = Laser(
-            x=float(params.x),
-            y=float(params.y),
-            first_angle=float(angles[0]),
-            closest=float(max(geometry.range_min, ERROR_CODE_LIMIT)),
-            farthest=float(geometry.range_max),
-            full_circle=bool(geometry.full_circle),
-            first_beam_first=counter_clockwise != (params.sweep == "reversed"),
-            beams_per_sector=max(round(_SECTOR / step), 1),
-            max_gap=params.max_gap,
-            clutter_range=params.clutter_range,
-            intensity_threshold=params.intensity_threshold,
-        )
-        self._template = Template(
-            radius=float(radius),
-            step=float(step),
-            noise=params.noise,
-            size_tolerance=params.size_tolerance,
-            shape_tolerance=params.shape_tolerance,
-            min_visible=params.min_visible,
-            max_range=params.max_range,
-            horizon=geometry.range_max * (1 - 4 * params.noise),
-            blind_zone=bool(geometry.range_min > 0.04),
-        )
-
-        # Returns from inside our own outline are masts and cables.
-        along = params.x * np.cos(angles) + params.y * np.sin(angles)
-        chord = along**2 + (params.own_radius or 0.9 * radius) ** 2 - params.x**2 - params.y**2
-        self._own_body = np.where(chord > 0, np.sqrt(np.abs(chord)) - along, 0).astype(np.float32)
-        starts = np.arange(0, beams, self._laser.beams_per_sector)
-        middles = np.add.reduceat(angles, starts) / np.diff(starts, append=beams)
-        self._sectors = np.array((middles, np.cos(middles), np.sin(middles)))
-        self._marks = Marks.room_for(2 * beams + 2)
+        angles = beam_angles(params, geometry)
+        beams, ascending = len(angles), angles[1] > angles[0]
+        self._counter_clockwise = slice(beams) if ascending else slice(beams - 1, None, -1)
+        angles = angles[self._counter_clockwise].copy()
+        self._own_body = own_body_ranges(params, angles, radius)
+        self._sectors = sectors_for(angles, abs(geometry.angle_increment))
+        self._laser = laser_of(params, geometry)
+        self._template = template_of(params, geometry, radius)
 
     def __call__(
         self, ranges: Floats, intensities: Floats | None = None, swept: Floats | None = None
     ) -> Blobs:
-        """The blobs in one scan of each of N robots.
+        """The blobs and obstacles in one scan of each of N robots.
 
         Args:
             ranges: (N, beams), in metres, as a LaserScan holds them.
             intensities: (N, beams), in the laser's own units, if it gives them.
             swept: (N,) radians that each robot turned between its first and its last beam.
         """
-        ranges = np.ascontiguousarray(ranges[:, self._order], np.float32)
-        levels = _NO_LEVELS
-        wraps = self.params.intensity_threshold > 0
-        if wraps and intensities is not None and intensities.shape[1] == self.geometry.beams:
-            levels = np.ascontiguousarray(intensities[:, self._order], np.float32)
         if swept is None or self.params.sweep == "instant":
             swept = np.zeros(len(ranges))
-        owner, blobs, partial, sectors = segment_scans(
-            ranges,
-            levels,
+        blobs, (bearing, distance, cos, sin) = _segment(
+            self._in_order(ranges),
+            self._usable(intensities),
             swept,
             self._own_body,
             self._sectors,
-            *self._marks,
             self._laser,
             self._template,
         )
-        obstacles = Obstacles(sectors[0], sectors[1])
-        obstacles.cos, obstacles.sin = sectors[2], sectors[3]
+        obstacles = Obstacles(bearing, distance)
+        obstacles.cos, obstacles.sin = cos, sin
+        owner, bearing, width, distance, hidden, evidence, partial = blobs
         return Blobs(
             len(ranges),
-            owner,
-            bearing=blobs[0],
-            width=blobs[1],
-            range=blobs[2],
-            hidden=blobs[3],
-            evidence=blobs[4],
+            owner=owner,
+            bearing=bearing,
+            width=width,
+            range=distance,
+            hidden=hidden,
+            evidence=evidence,
             partial=partial,
             obstacles=obstacles,
         )
+
+    def _in_order(self, values: Floats) -> Floats:
+        """The (N, beams) `values` of a message, counter-clockwise and for at most one turn."""
+        return np.ascontiguousarray(values[:, self._counter_clockwise], np.float32)
+
+    def _usable(self, intensities: Floats | None) -> Floats:
+        """The `intensities` in order, if they are wanted and each beam has one; else no rows."""
+        if intensities is None or intensities.shape[1] != self.geometry.beams:
+            return _NO_INTENSITIES
+        return self._in_order(intensities) if self.params.intensity_threshold else _NO_INTENSITIES
+
+
+@compiled
+def _segment(
+    ranges: Floats,
+    intensities: Floats,
+    swept: Floats,
+    own_body: Floats,
+    sectors: Records[ScanSector],
+    one_laser: Records[Laser],
+    one_template: Records[Template],
+) -> tuple[BlobFields, tuple[Floats, Floats, Floats, Floats]]:
+    """The fields of `BlobArrays` and of `ObstacleArrays`, for a batch of scans."""
+    laser, template = one_laser[0], one_template[0]
+    most = 2 * laser.beams + 2  # more than the columns of a circle that was swept while turning
+    columns, spare = np.empty(most, np.float32), np.empty(most, np.float32)
+    marks, all_cuts = new_marks(most), np.empty(most, np.intp)
+    discs, posts = unset_records(most, _DISC), unset_records(most, _POST)
+    blobs, blob_count = unset_records(len(ranges) * _USUAL_BLOBS + most, _BLOB), 0
+    shape = len(ranges), len(sectors)
+    obstacles = ObstacleArrays(np.empty(shape), np.empty(shape), np.empty(shape), np.empty(shape))
+
+    for robot in range(len(ranges)):
+        skew, order = skew_of(swept[robot], laser), BeamOrder(0, laser.beams)
+        cleaned = (spare if laser.full_circle else columns)[: laser.beams + 2]
+        clean(ranges[robot], own_body, laser, marks, cleaned)
+        if laser.full_circle:
+            order = open_circle(cleaned, skew, laser, marks, columns)
+        scan, rotated = columns[: order.beams + 2], spare[: order.beams + 2]
+
+        cut_count, post_count = find_cuts(scan, template, marks, all_cuts, posts)
+        cuts = all_cuts[: join_pieces(scan, all_cuts[:cut_count], template)]
+        count = find_discs(scan, cuts, template, discs)
+        if len(intensities):
+            threshold = laser.intensity_threshold
+            rotate(intensities[robot], order.first, rotated)
+            count = add_bright_discs(discs, count, scan, rotated, threshold, template)
+            confirm_bright_discs(discs[:count], rotated, threshold)
+
+        if blob_count + count > len(blobs):
+            blobs = _doubled(blobs)
+        for i in range(count):
+            blobs[blob_count].owner = robot
+            measure_blob(blobs[blob_count], discs[i], order, skew, laser)
+            blob_count += 1
+
+        erase_clutter(scan, cuts, laser.clutter_range, template)
+        erase_discs(scan, discs[:count])
+        restore_posts(scan, posts[:post_count], laser.clutter_range)
+        if laser.full_circle:  # back, so that beam 0 comes first
+            rotate(scan[1:-1], order.beams - order.first, rotated)
+            scan = rotated
+        measure_obstacles(obstacles, robot, scan, sectors, skew, laser)
+    return _fields(blobs[:blob_count]), obstacles[:]
+
+
+@compiled
+def _doubled(blobs: Records[LaserBlob]) -> Records[LaserBlob]:
+    """A copy of `blobs` with room for as many again."""
+    larger = unset_records(2 * len(blobs), _BLOB)
+    for i in range(len(blobs)):
+        larger[i] = blobs[i]
+    return larger
+
+
+@compiled
+def _fields(blobs: Records[LaserBlob]) -> BlobFields:
+    """Each field of `blobs` as a contiguous array, in the order of `BlobArrays`."""
+    count = len(blobs)
+    arrays = BlobArrays(
+        owner=np.empty(count, np.intp),
+        bearing=np.empty(count),
+        width=np.empty(count),
+        range=np.empty(count),
+        hidden=np.empty(count),
+        evidence=np.empty(count),
+        partial=np.empty(count, np.bool_),
+    )
+    for i in range(count):
+        blob = blobs[i]
+        arrays.owner[i], arrays.partial[i] = blob.owner, blob.partial
+        arrays.bearing[i], arrays.width[i], arrays.range[i] = blob.bearing, blob.width, blob.range
+        arrays.hidden[i], arrays.evidence[i] = blob.hidden, blob.evidence
+    return arrays[:]

@@ -1,60 +1,46 @@
 """Takes lone false returns, as from sunlight or another laser, out of a laser's scans.
 
 In one scan such a *stray* looks just like a thin leg: one beam, nearer than those beside it. But a
-leg is there again in the next scans, and moves steadily through them. So a lone return counts only
-if it follows one that counted in the last scan, or continues a steady line through two earlier
-ones. Whatever two beams agree on counts at once.
+leg is there again in the next scans, and moves steadily through them. So a lone return is accepted
+only if earlier scans bear it out (`persistence.py`). What two beams agree on is accepted at once.
 """
-
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import compiled, record_type, subroutine
-from swarm_vision.perception.angles import wrapped
-from swarm_vision.perception.laser.beams import FAR, Marks, least_jump, list_marked
+from swarm_vision.compiled import Records, compiled, layout_of, records, subroutine
+from swarm_vision.perception.laser.beams import FAR, fill, range_or_far
+from swarm_vision.perception.laser.indexing import Marks, list_marked, new_marks
 from swarm_vision.perception.laser.params import LaserParams
-from swarm_vision.perception.laser.scan import ERROR_CODE_LIMIT, ScanGeometry
-
-_SCANS = 4  # this one and three before it, so that a leg may fall between the beams of one
-_CAPACITY = 96  # thin things that are judged in a scan; any more are left in it
-_LONGEST_SPAN = 1.0  # seconds; unless three scans have come within it, every return is left in
-_BESIDE = 2  # beams on either side that are compared, so that one invalid beam hides nothing
-_FASTEST = 0.6  # m/s between us and a thin thing: a little above a Create's top speed
-_TURN_ERROR, _UNKNOWN_TURN = 0.3, 1.5  # rad/s left in the bearings, with odometry and without
-_YAW_ERROR = 0.015  # radians; a Create reports whole degrees
-_RANGE_SIGMAS = 3.0
-
-_THING = record_type(
-    floats=("range", "bearing"),  # the bearing has our yaw added, so our turns do not change it
-    bools=("counted",),
+from swarm_vision.perception.laser.persistence import (
+    SCANS,
+    PastScan,
+    StrayModel,
+    ThinReturn,
+    begin_scan,
+    persists,
 )
-_SCAN = record_type(floats=("time",), ints=("things",))
+from swarm_vision.perception.laser.scan import ScanGeometry
+from swarm_vision.perception.laser.segments import least_jump
 
+_BESIDE = 2  # beams on either side that are compared, so that one invalid beam hides nothing
+_CAPACITY = 96  # thin returns that are judged in a scan, to bound the work; any more are left in
 
-class _Optics(NamedTuple):
-    """What the filter knows of the laser."""
-
-    first_angle: float
-    step: float
-    """Radians from one beam to the next; negative if they run clockwise on the robot."""
-    closest: float
-    farthest: float
-    noise: float
-    turn_error: float
-    clutter_range: float
+# These are tuned.
+_LONGEST_SPAN = 1.0  # seconds; unless three scans have come within it, every return is left in
+_TURN_ERROR, _UNKNOWN_TURN = 0.3, 1.5  # rad/s left in the bearings, with odometry and without
 
 
 class StrayFilter:
     """Filters the scans of a batch of `robots`, whose layout may change from one to the next."""
 
     def __init__(self, robots: int = 1) -> None:
-        self._scans = np.zeros((robots, _SCANS), _SCAN)  # a ring, as is the next
-        self._things = np.zeros((robots, _SCANS, _CAPACITY), _THING)
-        self._scans["time"] = -np.inf
-        self._number = 0
-        self._marks = Marks.room_for(0)
+        self._scans = records(robots * SCANS, layout_of(PastScan))
+        self._scans["time"][:] = -np.inf
+        self._scans["start"][:] = self._scans["stop"][:] = _CAPACITY * np.arange(robots * SCANS)
+        self._returns = records(robots * SCANS * _CAPACITY, layout_of(ThinReturn))
+        self._model = records(1, layout_of(StrayModel))
+        self._modelled: tuple[ScanGeometry, LaserParams, bool] | None = None
         self.strays: Ints = np.zeros(robots, np.intp)
         """(N,) the lone returns in each last scan that nothing bore out, and that were near enough
         to be obstacles. Farther off, real legs too are met only now and then."""
@@ -73,24 +59,24 @@ class StrayFilter:
             time: (N,) seconds, on a clock that never jumps.
             yaw: (N,) the robots' own yaws in radians, if they are known.
         """
-        if len(self._marks.flags) <= geometry.beams:
-            self._marks = Marks.room_for(geometry.beams)
-        flip = -1.0 if params.upside_down else 1.0
-        optics = _Optics(
-            flip * geometry.angle_min,
-            flip * geometry.angle_increment,
-            float(max(geometry.range_min, ERROR_CODE_LIMIT)),
-            float(geometry.range_max),
-            params.noise,
-            _UNKNOWN_TURN if yaw is None else _TURN_ERROR,
-            params.clutter_range,
-        )
+        if (laser := (geometry, params, yaw is not None)) != self._modelled:
+            _describe(self._model[0], *laser)
+            self._modelled = laser
         ranges = np.array(ranges, np.float32)
         yaw = np.zeros(len(ranges)) if yaw is None else yaw
-        self._number += 1
-        history = self._scans, self._things, self._number
-        _filter(ranges, time, yaw, *history, self.strays, *self._marks, *optics)
+        _filter(ranges, time, yaw, self._scans, self._returns, self._model, self.strays)
         return ranges
+
+
+def _describe(
+    model: StrayModel, geometry: ScanGeometry, params: LaserParams, knows_yaw: bool
+) -> None:
+    """Fill `model` for a laser."""
+    flip = -1.0 if params.upside_down else 1.0
+    model.first_angle, model.step = flip * geometry.angle_min, flip * geometry.angle_increment
+    model.closest, model.farthest = geometry.closest, geometry.range_max
+    model.noise, model.clutter_range = params.noise, params.clutter_range
+    model.turn_error = _TURN_ERROR if knows_yaw else _UNKNOWN_TURN
 
 
 @compiled
@@ -98,137 +84,90 @@ def _filter(
     ranges: Floats,
     time: Floats,
     yaw: Floats,
-    scans: Any,
-    things: Any,
-    number: int,
+    all_scans: Records[PastScan],
+    returns: Records[ThinReturn],
+    one_model: Records[StrayModel],
     strays: Ints,
-    flags: Ints,
-    words: Ints,
-    columns: Ints,
-    *optics_fields: float,
 ) -> None:
-    optics, marks = _Optics(*optics_fields), Marks(flags, words, columns)
-    padded = np.full(ranges.shape[1] + 2 * _BESIDE, FAR, np.float32)
-    for row in range(len(ranges)):
-        scans[row, number % _SCANS].time = time[row]
-        _pad(ranges[row], optics, padded)
-        strays[row] = _filter_scan(
-            ranges[row], padded, yaw[row], scans[row], things[row], number, marks, optics
-        )
+    """Erase the strays from a batch of `ranges`, and count each robot's near ones in `strays`."""
+    model, marks = one_model[0], new_marks(ranges.shape[1])
+    padded = np.empty(ranges.shape[1] + 2 * _BESIDE, np.float32)
+    fill(padded, 0, len(padded), FAR)
+    for robot in range(len(ranges)):
+        scans = all_scans[robot * SCANS : (robot + 1) * SCANS]
+        begin_scan(scans, time[robot])
+        _pad(ranges[robot], model, padded)
+        spikes = marks.marked[: _list_spikes(padded, model, marks)]
+        strays[robot] = _judge(ranges[robot], padded, spikes, yaw[robot], scans, returns, model)
 
 
 @subroutine
-def _pad(ranges: Floats, optics: _Optics, padded: Floats) -> None:
-    """Fill the middle of `padded` with the ranges, and `FAR` for invalid beams."""
-    closest, farthest = np.float32(optics.closest), np.float32(optics.farthest)
+def _pad(ranges: Floats, model: StrayModel, padded: Floats) -> None:
+    """Copy `ranges` to `padded`, `_BESIDE` places on, with `FAR` for the invalid beams."""
+    closest, farthest = np.float32(model.closest), np.float32(model.farthest)
     for beam in range(len(ranges)):
-        distance = closest if ranges[beam] == -np.inf else ranges[beam]  # too close to measure
-        padded[beam + _BESIDE] = distance if (closest <= distance) & (distance < farthest) else FAR
+        padded[beam + _BESIDE] = range_or_far(ranges[beam], closest, farthest)
 
 
 @subroutine
-def _filter_scan(
-    ranges: Floats,
-    padded: Floats,
-    yaw: float,
-    scans: Any,
-    things: Any,
-    number: int,
-    marks: Marks,
-    optics: _Optics,
-) -> int:
-    """Note the thin things of scan `number`, erase its strays, and count the near ones."""
-    base, slope = least_jump(abs(optics.step), optics.noise)
-    _mark_spikes(padded, base, slope, marks)
-    now, strays = scans[number % _SCANS], 0
-    can_judge = now.time - scans[(number - 2) % _SCANS].time < _LONGEST_SPAN
-    now.things = 0
-    for mark in range(list_marked(marks, len(ranges))):
-        beam = marks.columns[mark]
-        distance = padded[beam + _BESIDE]
-        lone = _is_lone(padded, beam + _BESIDE, base + slope * distance)
-        near = distance <= optics.clutter_range
-        if distance > max(padded[beam + _BESIDE - 1], padded[beam + _BESIDE + 1]):
-            if lone:  # behind a surface, which it would cut in two
-                ranges[beam] = np.nan
-        elif now.things == _CAPACITY:
-            strays += lone and near
-        else:
-            thing = things[number % _SCANS, now.things]
-            thing.range, thing.bearing = distance, yaw + optics.first_angle + beam * optics.step
-            thing.counted = not lone or _is_borne_out(thing, scans, things, number, optics)
-            now.things += 1
-            if can_judge and not thing.counted:
-                ranges[beam] = np.nan
-                strays += near
-    return strays
+def _list_spikes(padded: Floats, model: StrayModel, marks: Marks) -> int:
+    """List the beams that stand out in `marks.marked`, and count them.
 
-
-@subroutine
-def _mark_spikes(padded: Floats, base: Any, slope: Any, marks: Marks) -> None:
-    """Mark the returns of things one or two beams wide, and single beams through a surface."""
-    for beam in range(len(padded) - 2 * _BESIDE):
-        here, before, after = padded[beam + 2], padded[beam + 1], padded[beam + 3]
+    They are the returns of things one or two beams wide, and single beams through a surface.
+    """
+    base, slope = least_jump(abs(model.step), model.noise)
+    beams = len(padded) - 2 * _BESIDE
+    for beam in range(beams):
+        at = beam + _BESIDE
+        before, here, after = padded[at - 1], padded[at], padded[at + 1]
+        background = min(max(padded[at - _BESIDE], before), max(after, padded[at + _BESIDE]))
         jump = base + slope * here
-        in_front = here + jump < min(max(padded[beam], before), max(after, padded[beam + 4]))
+        in_front = here + jump < background
         behind = (here - jump > max(before, after)) & (abs(before - after) < base + slope * after)
         marks.flags[beam] = (here < FAR) & (in_front | behind)
+    return list_marked(marks, beams)
 
 
 @subroutine
-def _is_lone(padded: Floats, column: int, jump: float) -> bool:
-    """Whether no beam beside the one in `column` met the same surface."""
-    for other in range(column - _BESIDE, column + _BESIDE + 1):
-        if other != column and abs(padded[other] - padded[column]) <= jump:
+def _judge(
+    ranges: Floats,
+    padded: Floats,
+    spikes: Ints,
+    yaw: float,
+    scans: Records[PastScan],
+    returns: Records[ThinReturn],
+    model: StrayModel,
+) -> int:
+    """Erase the strays among the beams `spikes` from one scan's `ranges`, and count the near ones.
+
+    The spikes that are in front of their background are remembered as the scan's thin returns.
+    """
+    now, near_strays = scans[0], 0
+    has_history = now.time - scans[2].time < _LONGEST_SPAN
+    for beam in spikes:
+        at = beam + _BESIDE
+        lone, near = _is_lone(padded, at, model), padded[at] <= model.clutter_range
+        if padded[at] > max(padded[at - 1], padded[at + 1]):
+            if lone:  # behind a surface, which it would cut in two
+                ranges[beam] = np.nan
+        elif now.stop - now.start == _CAPACITY:
+            near_strays += lone and near
+        else:
+            thin = returns[now.stop]
+            thin.range, thin.bearing = padded[at], yaw + model.first_angle + beam * model.step
+            thin.accepted = not lone or persists(thin, scans, returns, model)
+            now.stop += 1
+            if has_history and not thin.accepted:
+                ranges[beam] = np.nan
+                near_strays += near
+    return near_strays
+
+
+@subroutine
+def _is_lone(padded: Floats, at: int, model: StrayModel) -> bool:
+    """Whether no beam beside `padded[at]` met the same surface."""
+    base, slope = least_jump(abs(model.step), model.noise)
+    for other in range(at - _BESIDE, at + _BESIDE + 1):
+        if other != at and abs(padded[other] - padded[at]) <= base + slope * padded[at]:
             return False
     return True
-
-
-@subroutine
-def _is_borne_out(thing: Any, scans: Any, things: Any, number: int, optics: _Optics) -> bool:
-    """Whether a thing of scan `number` follows one that counted, or ends a steady line of three."""
-    now = scans[number % _SCANS].time
-    for age in range(1, _SCANS - 1):
-        recent = (number - age) % _SCANS
-        elapsed = now - scans[recent].time
-        for index in range(scans[recent].things):
-            middle = things[recent, index]
-            if not _within_reach(thing, middle, elapsed, optics):
-                continue
-            if middle.counted and age == 1:
-                return True
-            for older_age in range(age + 1, _SCANS):
-                older = (number - older_age) % _SCANS
-                share = elapsed / (now - scans[older].time)
-                for older_index in range(scans[older].things):
-                    if _in_line(thing, middle, things[older, older_index], share, optics):
-                        return True
-    return False
-
-
-@subroutine
-def _within_reach(thing: Any, earlier: Any, elapsed: float, optics: _Optics) -> bool:
-    """Whether one thing can have been at both places, `elapsed` seconds apart."""
-    range_error, bearing_error = _errors(thing, optics)
-    outward = max(abs(thing.range - earlier.range) - range_error, 0.0)
-    if outward > _FASTEST * elapsed:
-        return False
-    turned = abs(wrapped(thing.bearing - earlier.bearing))
-    sideways = thing.range * max(turned - bearing_error - optics.turn_error * elapsed, 0.0)
-    return bool(outward**2 + sideways**2 <= (_FASTEST * elapsed) ** 2)
-
-
-@subroutine
-def _in_line(newest: Any, middle: Any, oldest: Any, share: float, optics: _Optics) -> bool:
-    """Whether `middle` lies `share` of the way from `newest` back to `oldest`."""
-    range_error, bearing_error = _errors(newest, optics)
-    if abs(middle.range - newest.range - share * (oldest.range - newest.range)) > range_error:
-        return False
-    expected = newest.bearing + share * wrapped(oldest.bearing - newest.bearing)
-    return bool(abs(wrapped(middle.bearing - expected)) <= bearing_error)
-
-
-@subroutine
-def _errors(thing: Any, optics: _Optics) -> tuple[float, float]:
-    """How far a real thing's range (m) and bearing (rad) may be from where they are expected."""
-    return _RANGE_SIGMAS * optics.noise * max(thing.range, 1.0), abs(optics.step) + _YAW_ERROR

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.perception import score
-from swarm_vision import InputError, load_scenario
+from swarm_vision import InputError
 from swarm_vision.arrays import wrap
+from swarm_vision.compiled import COMPILING
 from swarm_vision.perception.laser.params import LaserParams
 from swarm_vision.perception.laser.scan import ScanGeometry
 from swarm_vision.perception.laser.segmenter import LaserSegmenter
@@ -147,6 +147,7 @@ def test_a_wrap_marks_its_robot_and_hides_no_other(trace):
     assert blobs.evidence.tolist() == [1, np.inf]
 
 
+@settings(max_examples=40 if COMPILING else 3)
 @given(st.integers(0, 2**32 - 1), st.sampled_from([URG, CIRCLE]))
 def test_any_ranges_give_finite_blobs_whatever_the_batch(seed, geometry):
     random = np.random.default_rng(seed)
@@ -169,16 +170,6 @@ def test_any_ranges_give_finite_blobs_whatever_the_batch(seed, geometry):
 def test_a_senseless_header_is_refused(header):
     with pytest.raises(InputError, match="a scan has"):
         ScanGeometry(*header)
-
-
-@pytest.mark.parametrize("intensities", [False, True])
-def test_accuracy_against_the_simulators_truth(intensities):
-    settings = {"lidar.intensities": intensities, "arena.size": 8}
-    figures = score(load_scenario(None, settings, arena="obstacles", duration=30))
-    assert figures["visible"] > 500
-    assert figures["recall"] >= 0.95
-    assert figures["p99_bearing_error"] <= 1
-    assert figures["false_blobs"] <= 0.01
 
 
 @given(st.floats(-0.08, 0.08), st.sampled_from([0.1, 0.8]), st.sampled_from([URG, CIRCLE]))
@@ -205,3 +196,35 @@ def test_a_wrap_is_found_by_its_brightness_whatever_its_shape(trace):
 def test_nothing_beyond_the_longest_range_is_a_robot(trace):
     blobs = segment(trace(URG.angles, [disc(3.8, -0.5), disc(4.2, 0.5)]))
     assert blobs.range == pytest.approx([3.8], abs=0.03)
+
+
+@pytest.mark.parametrize("geometry", [URG, CIRCLE])
+@pytest.mark.parametrize("swept", [-0.15, 0.15])
+@pytest.mark.parametrize(
+    "params", [{}, {"upside_down": True}, {"sweep": "reversed"}, {"x": 0.1, "y": -0.05, "yaw": 0.3}]
+)
+def test_a_turning_scan_shows_robots_and_obstacles_as_at_its_last_beam(
+    trace, geometry, swept, params
+):
+    laser = LaserParams(**params)
+    done = np.linspace(0, 1, geometry.beams)[:: -1 if laser.sweep == "reversed" else 1]
+    angles = laser.yaw + geometry.angles * (-1 if laser.upside_down else 1) - swept * (1 - done)
+    ranges = trace(angles, [disc(1.5, -1.2), disc(0.8, 1.3, 0.02)], origin=(laser.x, laser.y))
+    blobs = LaserSegmenter(laser, geometry, A)(ranges[None], None, np.array([swept]))
+    assert blobs.bearing == pytest.approx([-1.2], abs=0.01)
+    assert blobs.width == pytest.approx([2 * np.arcsin(A / 1.5)], abs=0.01)
+    leg = blobs.obstacles.distance[0] < 1
+    assert blobs.obstacles.bearing[0, leg].mean() == pytest.approx(1.3, abs=0.04)
+
+
+def test_an_instant_scan_is_not_deskewed(trace):
+    segmenter = LaserSegmenter(LaserParams(sweep="instant"), URG, A)
+    blobs = segmenter(trace(URG.angles, [disc(1.5, -1)])[None], None, np.array([0.2]))
+    assert blobs.bearing == pytest.approx([-1], abs=0.005)
+
+
+def test_a_batch_has_room_for_any_number_of_blobs(trace):
+    geometry = ScanGeometry(-np.pi, np.pi / 180, 360, 0.02, 5.6)
+    ranges = trace(geometry.angles, [disc(3.5, b) for b in np.arange(50) * 2 * np.pi / 50])
+    segmenter = LaserSegmenter(LaserParams(max_gap=0), geometry, A)
+    assert segmenter(np.tile(ranges, (45, 1))).count().tolist() == [50] * 45

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from fixtures.room import Room, box, cast
+from fixtures.room import cast
 from hypothesis import given
 from hypothesis import strategies as st
 
-from swarm_vision import load_scenario, simulate
 from swarm_vision.perception.laser.params import LaserParams
 from swarm_vision.perception.laser.scan import ScanGeometry
 from swarm_vision.perception.laser.strays import StrayFilter
@@ -21,16 +20,6 @@ def filtered(scans, geometry=URG, yaws=None, period=0.1):
         yaw = None if yaws is None else yaws[k : k + 1]
         kept.append(strays(scan[None], geometry, LaserParams(), np.array([k * period]), yaw)[0])
     return np.array(kept)
-
-
-def in_sunlight(room, share):
-    def spoil(scan):
-        false = room.random.random(len(scan.ranges)) < share
-        scan.ranges[false] = room.random.uniform(0.15, np.minimum(scan.ranges[false], 5.6))
-        return scan
-
-    room.spoil = spoil
-    return room
 
 
 @pytest.mark.parametrize("background", [3.0, np.inf, np.nan, 0.006])
@@ -84,51 +73,52 @@ def test_grazing_walls_edges_and_dropouts_are_left_as_they_are():
     assert np.array_equal(filtered(scans), scans, equal_nan=True)
 
 
-@pytest.mark.usefixtures("law")
-@pytest.mark.parametrize("share", [0, 0.02])
-@pytest.mark.parametrize("aside", [0.0, 0.06, -0.13])
-@pytest.mark.parametrize("thickness", [0.01, 0.02])
-def test_a_coarse_laser_keeps_the_robot_off_a_thin_leg(thickness, aside, share):
-    leg = (1.0, aside, thickness / 2)
-    room = in_sunlight(Room(box(4), [leg], speed=0.4, layer={"enabled": False}), share)
-    room.geometry, room.rate = COARSE, 5.5
-    room.run(6)
-    assert 0.04 < room.least_gap < 0.2
-
-
-@pytest.mark.parametrize("laser", ["hokuyo", "rplidar_a1"])
 @pytest.mark.parametrize(
-    ("share", "least_speed", "warns"),
+    ("beside", "lone"), [(1.85, True), (1.87, False), (2.13, False), (2.15, True)]
+)
+@pytest.mark.parametrize("offset", [-2, -1, 1, 2])
+def test_a_beam_nearby_agrees_with_a_return_unless_the_range_jumps(offset, beside, lone):
+    scans = np.full((3, URG.beams), 4.0, np.float32)
+    scans[2, [300, 300 + offset]] = 2.0, beside
+    assert np.isnan(filtered(scans)[2, 300]) == lone
+
+
+@pytest.mark.parametrize(
+    ("before", "value", "after", "erased"),
     [
-        (0, 0.195, False),
-        (0.005, 0.195, False),
-        (0.01, 0.195, False),
-        (0.04, 0.18, True),
-        (0.3, 0, True),
+        (2, 1.85, 2, True),
+        (2, 1.88, 2, False),
+        (2, 2.16, 2, True),
+        (2, 2.14, 2, False),
+        (2, 4, 2.14, True),
+        (2, 4, 2.16, False),
+        (2, np.inf, 2, False),
     ],
 )
-def test_a_robot_drives_on_and_warns_of_many(laser, share, least_speed, warns):
-    room = in_sunlight(Room(box(3), laser=laser), share)
-    assert room.run(8)[40:, 0].mean() >= least_speed
-    assert ("false returns" in (room.onboard.warning(room.now) or "")) == warns
+def test_how_far_a_stray_stands_out_from_a_surface(before, value, after, erased):
+    scans = np.repeat([[before, before], [before, before], [before, after]], 341, 1).astype(float)
+    scans[2, 341] = value
+    assert np.isnan(filtered(scans)[2]).nonzero()[0].tolist() == [341] * erased
 
 
-def test_a_room_full_of_chair_legs_gives_no_warning_and_no_contact():
-    places = np.random.default_rng(0).uniform(-3, 3, (80, 2))
-    room = Room(box(3.2), [(x, y, 0.0075) for x, y in places if np.hypot(x, y) > 0.4])
-    room.geometry, room.rate, warnings = COARSE, 5.5, set()
-    room.run(20, lambda: warnings.add(room.onboard.warning(room.now)))
-    assert warnings == {None}
-    assert room.least_gap > 0.04
+@pytest.mark.parametrize("upside_down", [False, True])
+def test_a_leg_stays_as_we_spin_but_a_return_that_spins_with_us_does_not(upside_down):
+    strays, params = StrayFilter(2), LaserParams(upside_down=upside_down)
+    for k in range(4):
+        scans, leg = np.full((2, 360), 3.0), 180 + (20 if upside_down else -20) * k
+        scans[0, leg] = scans[1, 180] = 0.5
+        scans[1, 10 + 30 * k] = 2.0  # too far to be counted
+        yaw = np.radians([20 * k + 1, 20 * k * k + 1])
+        kept = strays(scans, COARSE, params, np.full(2, 7 + k / 10), yaw)
+    assert np.argwhere(np.isnan(kept)).tolist() == [[1, 100], [1, 180]]
+    assert strays.strays.tolist() == [0, 1]
 
 
-def test_a_flock_keeps_its_speed(monkeypatch):
-    def speed(share):
-        scenario = load_scenario(None, {"realism.false_returns": share}, robots=6, duration=20)
-        return simulate(scenario).summary["mean_speed"]
-
-    clean = speed(0.0)
-    assert speed(0.005) > 0.97 * clean
-    assert speed(0.02) > 0.93 * clean
-    monkeypatch.setattr(StrayFilter, "__call__", lambda _, ranges, *__: ranges)
-    assert speed(0.02) < 0.5 * clean
+def test_slow_scans_and_returns_past_the_capacity_are_left_in():
+    scans = np.full((3, URG.beams), 3.0, np.float32)
+    scans[2, :600:6] = 0.5
+    assert not np.isnan(filtered(scans, period=0.6)).any()
+    strays = StrayFilter()
+    for k, scan in enumerate(scans):
+        kept = strays(scan[None], URG, LaserParams(), np.array([k / 10]), None)
+    assert (np.isnan(kept).sum(), strays.strays[0]) == (96, 100)

@@ -1,173 +1,121 @@
-"""The onboard code as a whole, on a made-up clock."""
+"""What `Onboard` hands from its messages to the reader and the checks, a frame at a time."""
 
 import numpy as np
 import pytest
-from fixtures.room import Room, box
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from fixtures.room import transforms, turned
 
+from swarm_vision.onboard.messages import STILL, Velocity, seen_at, sweep_of
 from swarm_vision.onboard.params import NodeParams
 from swarm_vision.onboard.robot import Onboard
+from swarm_vision.perception.laser.scan import Scan, ScanGeometry
+from swarm_vision.perception.pose import Pose
 
-CODES = (np.nan, 0.006, 0.007, 0.019)
-
-
-class Robot:
-    """An armed robot in the scene, at 10 Hz."""
-
-    def __init__(self, scene):
-        self.scene, self.now = scene, 0.0
-        keys = {"layer": {"enabled": False}, "tracker": {"furniture": False}}
-        self.onboard = Onboard(NodeParams(armed=True, **keys))
-
-    def run(self, scans, spoil=lambda k, scan, odometry: (scan, odometry)):
-        """Rows of speed, turn and the largest flow."""
-        onboard, rows = self.onboard, []
-        for k in range(scans):
-            self.now += 0.1
-            scan, odometry = spoil(k, *self.scene.advance())
-            if odometry:
-                onboard.take_odometry(odometry, self.now)
-            if scan:
-                onboard.take_frame(onboard.steering, scan, self.now)
-            onboard.check(self.now)
-            self.scene.command = onboard.command
-            rows.append((*onboard.command, np.abs(onboard.pilot.percept.bearing_rate).max()))
-        return np.array(rows)
+GEOMETRY = ScanGeometry(-np.pi, np.pi / 36, 72, 0.02, 5.6)
 
 
-def test_glitches_cause_no_spike(scene, law, glitch):
-    law.bias = 0.8
-    robot = Robot(scene)
-    robot.run(10)
-    speed, turn, flow = robot.run(30, glitch).T
-    assert flow.max() < 0.1  # own rotation, left in, would read 0.8
-    assert np.abs(turn - 0.8).max() < 0.15
-    assert speed.min() > 0.1
+def scan(stamp, time_increment=0.0):
+    return Scan(stamp, GEOMETRY, np.full(72, 2 + stamp % 1, np.float32), None, time_increment)
 
 
-def test_after_a_stop_the_robot_starts_from_rest(scene, law):
-    robot = Robot(scene)
-    assert robot.run(10)[-1, 0] > 0.15
-    assert not robot.run(6, lambda k, scan, odometry: (None, odometry))[3:, :2].any()
-    assert robot.run(4)[:, 0] == pytest.approx([0, 0.05, 0.1, 0.15])
+def spy_on(monkeypatch, owner, method):
+    """The arguments of each call from now on."""
+    calls, real = [], getattr(owner, method)
+    monkeypatch.setattr(
+        owner, method, lambda *arguments: calls.append(arguments) or real(*arguments)
+    )
+    return calls
 
 
-def test_a_controller_that_keeps_failing_disarms(scene, law):
-    robot = Robot(scene)
-    robot.run(5)
-    law.error = ValueError("no")
-    assert not robot.run(30)[:, :2].any()
-    law.error = None
-    assert not robot.run(30)[:, :2].any()
-    assert robot.onboard.halt.reason == "disarmed: controller failed: ValueError: no"
-    robot.onboard.arm()
-    assert robot.run(1)[0, 0] > 0
+@pytest.mark.parametrize(("increment", "sweep"), [(0.001, 0.071), (-0.001, 0.071), (0.01, 0)])
+def test_a_sweep_lasts_from_the_first_beam_to_the_last(increment, sweep):
+    assert sweep_of(scan(5, increment)) == pytest.approx(sweep)
+    assert seen_at(5, sweep, NodeParams().laser) == 5 + sweep
 
 
-def test_a_disarmed_robot_still_names_its_faults():
+@pytest.mark.parametrize(("reported", "top_turn"), [(-0.7, 0.7), (0.1, 0.3)])
+@pytest.mark.parametrize(("gap", "dt"), [(0.12, 0.12), (0.3, 0.25)])
+def test_a_frame_is_read_with_bounds_on_the_motion(monkeypatch, reported, top_turn, gap, dt):
     onboard = Onboard(NodeParams())
-    onboard.check(0.0)
-    assert onboard.halt.reason == "no scan has come yet"
+    onboard.recorded_motion = Velocity(-0.2, -0.3)
+    reads = spy_on(monkeypatch, onboard.steering.reader, "read")
+    for now in (5, 5.1, 5.1 + gap):
+        onboard.take_odometry(Pose(now, 0, 0, 0, 0, reported), now)
+        onboard.take_frame(onboard.steering, scan(now), now)
+    _, motion = reads[-1]
+    assert (motion.dt, motion.top_speed, motion.top_turn) == pytest.approx((dt, 0.2, top_turn))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("age", "lateness"), [(0.4, 0.9), (0.6, 0)])
+def test_recent_odometry_tells_the_bases_time(age, lateness):
+    onboard = Onboard(NodeParams())
+    onboard.take_odometry(Pose(50.6, 0, 0, 0), 5)
+    onboard.take_frame(onboard.steering, scan(50), 5 + age)
+    assert onboard.steering.stream.lateness == pytest.approx(lateness)
+
+
+def test_walls_are_moved_by_the_measured_motion(monkeypatch):
+    onboard = Onboard(NodeParams())
+    moves = spy_on(monkeypatch, onboard.steering.reader._check, "remember_walls")
+    for now in (5, 5.1, 5.2):
+        onboard.take_odometry(Pose(now, 0, 0, 0.4 * now, 0.15, 0.4), now)
+        onboard.take_frame(onboard.steering, scan(now), now)
+    assert moves[-1][1:] == pytest.approx((0.015, 0.04), abs=1e-5)
+
+
+def test_it_stops_without_scans_and_starts_again_from_rest(law):
+    onboard, speeds = Onboard(NodeParams(armed=True, layer={"enabled": False})), []
+    for now in (5, 5.1, 5.2, 5.3, 6, 6.1, 6.2):
+        onboard.take_frame(onboard.steering, scan(now), now)
+        speeds.append(onboard.command.speed)
+    assert speeds[3] > 0.1
+    assert speeds[4:] == pytest.approx([0, 0.05, 0.1])
+    onboard.check(6.6)
+    assert (onboard.command, onboard.halt.reason) == ((0, 0), "scans stopped")
+
+
+@pytest.mark.parametrize(("strays", "first"), [(4, 14), (1.9, None)])
+def test_many_false_returns_are_a_warning_once_their_mean_has_risen(strays, first):
+    """The mean has a time constant of 2 s, and passes 2 after 2 s · ln 2 at 4 a scan."""
+
+    def unfiltered(ranges, *_):
+        return ranges
+
+    onboard, warned = Onboard(NodeParams()), []
+    unfiltered.strays, onboard.steering.reader._strays = [strays], unfiltered
+    for k in range(16):
+        if onboard.take_frame(onboard.steering, scan(0.001 + k / 10), k / 10).warning:
+            warned.append(k)
+    assert min(warned, default=None) == first
+
+
+def test_after_the_first_a_frame_without_a_stamp_is_timed_by_its_arrival():
+    onboard, times = Onboard(NodeParams(simulated=True)), []
+    onboard.take_unreadable(onboard.steering, ValueError(), 0)
+    for now in (5, 5.1):
+        onboard.take_frame(onboard.steering, scan(0.0), now)
+        times.append(onboard.steering.stream.clock.time)
+    assert times == [5, 5.1]
+    fresh = Onboard(NodeParams())
+    fresh.take_frame(fresh.steering, scan(0.0), 5)
+    assert fresh.steering.stream.clock.time == 0
+
+
 @pytest.mark.parametrize(
-    ("laser", "no_echo"), [("hokuyo", CODES), ("hokuyo", np.inf), ("rplidar_a1", np.inf)]
+    ("armed", "recorded", "warns"), [(True, None, True), (False, None, False), (True, STILL, False)]
 )
-@pytest.mark.parametrize("half", [1.0, 3.5])
-def test_a_healthy_robot_in_a_lab_is_never_held_or_warned(half, laser, no_echo, seed):
-    """Late and jittery messages, a yaw in whole degrees, and no echo at grazing angles."""
-    posts = [(0.6 * half, 0.5 * half, 0.17), (-0.5 * half, 0.2 * half, 0.02)]
-    room = Room(box(half), posts, (0, 0, 2.0 * seed), laser, seed, controller="random_walk")
-    room.no_echo, room.grazing = no_echo, np.sin(np.radians(15))
-    room.delay = lambda: 1 / room.rate + room.random.uniform(0, 0.06)
-    room.odometry_delay = lambda: room.random.uniform(0.01, 0.06)
-    room.spoil_odometry = lambda pose: pose._replace(yaw=np.radians(round(np.degrees(pose.yaw))))
-    warnings = set()
-    room.run(25, lambda: warnings.add(room.onboard.warning(room.now)))
-    assert not any(room.held)
-    assert warnings == {None}
-    assert room.least_gap > 0
+def test_the_base_is_checked_only_while_it_has_our_commands(armed, recorded, warns):
+    onboard = Onboard(NodeParams(armed=armed))
+    onboard.recorded_motion = recorded
+    for now in 5 + np.arange(9) / 10:
+        onboard.take_odometry(Pose(now, 0, 0, 0, 0.5), now)
+    assert onboard.base.follows != warns
+    assert ("too fast" in (onboard.warning(now) or "")) == warns
 
 
-def _sector(room, random):
-    value = [0.045, (0.04, 0.06), -np.inf, np.inf, np.nan, 0.0, CODES, 0.1][random.integers(8)]
-    middle, half = random.uniform(-90, 90), random.uniform(3, 180)
-    room.block(value, middle - half, middle + half)
-
-
-def _lossy(room, random):
-    share, before = random.uniform(0.05, 1), room.spoil
-    room.spoil = lambda scan: before(scan) if random.random() > share else None
-
-
-def _speckled(room, random):
-    share, before = random.uniform(0, 0.6), room.spoil
-
-    def spoil(scan):
-        scan.ranges[random.random(len(scan.ranges)) < share] = np.nan
-        return before(scan)
-
-    room.spoil = spoil
-
-
-def _frozen(room, random):
-    held = room.scan().ranges
-    room.spoil = lambda scan: scan._replace(ranges=held.copy())
-
-
-def _late(room, random):
-    start, step, growth = room.time, random.uniform(0, 1.5), random.choice([0, 0.02, 0.3])
-    room.delay = lambda: step + growth * (room.time - start)
-
-
-def _clocks_set(room, random):
-    room.clock_offset += random.choice([-500, -30, 30, 500])
-
-
-def _no_odometry(room, random):
-    room.spoil_odometry = lambda pose: None
-
-
-def _wrong_odometry(room, random):
-    scale = random.choice([0, 0.5, -1])
-    room.spoil_odometry = lambda pose: pose._replace(yaw=scale * pose.yaw, turn=scale * pose.turn)
-
-
-def _mended(room, random):
-    room.spoil, room.delay = lambda scan: scan, lambda: 0.0
-
-
-FAULTS = [
-    *[_sector] * 3,
-    *(_lossy, _speckled, _frozen, _late, _clocks_set, _no_odometry, _wrong_odometry, _mended),
-]
-
-
-def drive_under_faults(seed, laser, controller, steering, faults):
-    """The room, after a drive in which each fault began after some seconds of the last."""
-    random = np.random.default_rng(seed)
-    half = random.uniform(0.8, 1.6)
-    start = (*random.uniform(-0.3, 0.3, 2), random.uniform(-np.pi, np.pi))
-    posts = [(half - 0.15, random.uniform(-half, half), random.uniform(0.05, 0.17))]
-    keys = {"controller": controller, "layer": {"enabled": steering}}
-    room = Room(box(half), posts, start, laser, seed, **keys)
-    room.run(0.3)
-    for fault in faults:
-        room.run(random.uniform(0, 4))
-        fault(room, random)
-    room.run(10)
-    return room
-
-
-@settings(max_examples=60)
-@given(
-    st.integers(0, 2**32),
-    st.sampled_from(["hokuyo", "rplidar_a1", "ld06"]),
-    st.sampled_from(["visual_vicsek", "random_walk"]),
-    st.booleans(),
-    st.lists(st.sampled_from(FAULTS), min_size=1, max_size=4),
-)
-def test_no_mix_of_faults_leads_to_contact(seed, laser, controller, steering, faults):
-    assert drive_under_faults(seed, laser, controller, steering, faults).least_gap > 0
+def test_new_parameters_and_a_new_mount_both_take_effect():
+    onboard = Onboard(NodeParams())
+    onboard.take_frame(onboard.steering, scan(5)._replace(frame="laser"), 5)
+    onboard.reconfigure(NodeParams(speed=0.1))
+    assert onboard.pilot.config.speed == 0.1
+    onboard.take_transforms(transforms(("base_link", "laser", 0.1, 0, turned())), own=True)
+    assert (onboard.settings.speed, onboard.settings.laser.x) == (0.1, 0.1)

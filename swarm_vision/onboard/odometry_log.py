@@ -4,12 +4,12 @@ Each reading adds a sample to the robot's `history`, a ring of times and yaws. B
 first reading and never jump: not at ±π, nor when the base resets its odometry or its clock.
 """
 
-from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
 from swarm_vision.arrays import TAU
-from swarm_vision.compiled import Records, layout_of, records, subroutine
+from swarm_vision.compiled import Records, layout_of, subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.pose import Pose
 
@@ -65,12 +65,12 @@ class OdometryLog:
     """One of those had another yaw than the reading before it."""
 
 
-def readings_of(poses: Sequence[Pose]) -> Records[OdometryReading]:
+_READING = cast(np.dtype, layout_of(OdometryReading))
+
+
+def readings_of(poses: list[Pose]) -> Records[OdometryReading]:
     """Decoded Odometry messages as records. A `Pose` has the same fields in the same order."""
-    readings = records(len(poses), layout_of(OdometryReading))
-    for row, pose in enumerate(poses):
-        readings[row] = pose  # type: ignore[assignment]
-    return readings
+    return cast("Records[OdometryReading]", np.array(poses, _READING))
 
 
 @subroutine

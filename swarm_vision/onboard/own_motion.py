@@ -94,7 +94,13 @@ class OwnMotion:
         _report(self._estimates, self._logs, self._histories, readings, float(now))
 
     def advance(
-        self, stamp: Floats, time: Floats, command: Command, now: float, sweep: float = 0.0
+        self,
+        stamp: Floats,
+        time: Floats,
+        command: Command,
+        now: float,
+        sweep: float = 0.0,
+        readings: Records[OdometryReading] | None = None,
     ) -> Odometry:
         """Each robot's motion at the last beam of its next scan.
 
@@ -104,11 +110,13 @@ class OwnMotion:
             command: What the robots have been told to do since their last scan.
             now: Seconds on the clock of `report`.
             sweep: Seconds from a scan's first beam to its last.
+            readings: To `report` first, in the same call, which is quicker.
         """
         yaw, speed, swept, doubtful = _advance(
             self._estimates,
             self._logs,
             self._histories,
+            readings,
             stamp,
             time,
             command.speed,
@@ -173,6 +181,7 @@ def _advance(
     estimates: Records[YawEstimate],
     logs: Records[OdometryLog],
     histories: Records[YawSample],
+    readings: Records[OdometryReading] | None,
     stamp: Floats,
     time: Floats,
     commanded_speed: Floats,
@@ -181,6 +190,8 @@ def _advance(
     sweep: float,
 ) -> tuple[Floats, Floats, Floats, Bools]:
     """Bring each robot's estimate to its new scan, and return the fields of an `Odometry`."""
+    if readings is not None:
+        _report(estimates, logs, histories, readings, now)
     robots = len(logs)
     yaw, speed, swept = np.empty(robots), np.empty(robots), np.empty(robots)
     doubtful = np.zeros(robots, np.bool_)

@@ -80,6 +80,7 @@ class ScanCheck:
         self.settings = settings
         self._sectors = new_sectors(_MOST_SECTORS)
         self._walls = WallMemory()
+        self._geometry: ScanGeometry | None = None  # for which `_beams` and `_aimed` hold
         self._sends_inf = False  # some scan has held +Inf
         self._all_vanished = False  # and next to nothing has been seen since
 
@@ -93,7 +94,7 @@ class ScanCheck:
         self._sectors = self._sectors[(old_place + from_axis) % count]
         if mount_moved(self.settings, settings):  # the walls were put in the wrong places
             self._walls = WallMemory()
-        self.settings = settings
+        self.settings, self._geometry = settings, None
 
     def judge(
         self, scan: Scan, blobs: Blobs, dt: float, speed: float, turn: float
@@ -103,18 +104,19 @@ class ScanCheck:
         It comes `dt` seconds after the last, in which the robot went at most at `speed` (m/s) and
         `turn` (rad/s).
         """
-        beams, count = self._layout(scan.geometry), _sector_count(scan.geometry)
-        if count != len(self._sectors):
-            self._sectors = new_sectors(count)
+        if scan.geometry != self._geometry:
+            self._lay_out(scan.geometry)
         bound = MotionBound(
             float(speed * dt), float(turn * dt), float((_OTHERS_SPEED + speed) * dt)
         )
-        summary = _summarise(self._sectors, scan.ranges, beams, bound, blobs.bearing, blobs.width)
+        summary = _summarise(
+            self._sectors, scan.ranges, self._beams, bound, blobs.bearing, blobs.width
+        )
         next_to_nothing = summary.sectors_with_echo <= _FEW_SECTORS
         self._all_vanished = (self._all_vanished or summary.vanished) and next_to_nothing
         if summary.far and not self._sends_inf:
             self._sends_inf = bool((scan.ranges == np.inf).any())
-        return self._visibility(summary), self._complaint(summary, beams, scan.geometry.beams)
+        return self._visibility(summary), self._complaint(summary, scan.geometry.beams)
 
     def remember_walls(self, blobs: Blobs, driven: float, turned: float) -> None:
         """Check the scan that was last judged against the walls seen earlier, and note its own.
@@ -126,11 +128,11 @@ class ScanCheck:
         move = LaserMove(driven - laser.y * turned, laser.x * turned, turned, error)
         self._walls.update(self._sectors, blobs, move)
 
-    def _layout(self, geometry: ScanGeometry) -> BeamLayout:
-        """Where the beams of a scan with this `geometry` lie, given the laser's mount."""
+    def _lay_out(self, geometry: ScanGeometry) -> None:
+        """Work out where the beams of scans with this `geometry` lie, given the laser's mount."""
         laser = self.settings.laser
         flip = -1.0 if laser.upside_down else 1.0
-        return BeamLayout(
+        self._beams = BeamLayout(
             first=laser.yaw + flip * geometry.angle_min,
             step=flip * geometry.angle_increment,
             range_min=float(geometry.range_min),
@@ -139,6 +141,9 @@ class ScanCheck:
             y=laser.y,
             own_radius=laser.own_radius or _OWN_SHARE * self.settings.body.radius,
         )
+        self._geometry, self._aimed = geometry, _looks_ahead(self._beams, geometry.beams)
+        if (count := _sector_count(geometry)) != len(self._sectors):
+            self._sectors = new_sectors(count)
 
     def _visibility(self, summary: ScanSummary) -> Visibility:
         """How much the scan shows, by its counts of beams."""
@@ -148,10 +153,10 @@ class ScanCheck:
             return Visibility.EMPTY
         return Visibility.UNSURE if self.settings.nan_is_open and summary.nans else Visibility.BLIND
 
-    def _complaint(self, summary: ScanSummary, beams: BeamLayout, beam_count: int) -> Halt | None:
+    def _complaint(self, summary: ScanSummary, beam_count: int) -> Halt | None:
         """The first reason, if there is any, why the scan does not show the way ahead."""
-        settings = self.settings
-        if not _looks_ahead(beams, beam_count):
+        settings, beams = self.settings, self._beams
+        if not self._aimed:
             return _AVERTED
         if summary.blocked > _COVERED_SHARE * beam_count:
             return _COVERED

@@ -78,11 +78,10 @@ class Bodies:
         self.velocity = self._wheels.follow(command, self._timing.command_delay)
         self._odometer.advance(self.velocity, self.dt)
         self.steps += 1
-        self.time = stamp(self.steps * self.dt, 0.0)
         if self._people:
             self._people.step(self.dt, self.poses)
             self.arena.circles[-len(self._people.legs) :] = self._people.legs
-        self.poses, self.scan_stamps, touching = _move(
+        self.time, self.poses, self.scan_stamps, touching = _move(
             self._trail,
             self.velocity,
             self.dt,
@@ -92,7 +91,7 @@ class Bodies:
             self.arena.segments,
             self.arena.circles,
             self.arena.period or (0.0, 0.0),
-            self.time,
+            self.steps,
             self._first_beam_age,
         )
         if touching or self._touching:
@@ -113,15 +112,15 @@ def _move(
     segments: Floats,
     circles: Floats,
     period: tuple[float, float],
-    time: float,
+    steps: int,
     first_beam_age: Floats,
-) -> tuple[Floats, Floats, list[tuple[int, int]]]:
-    """Drive for the `dt` seconds up to `time`, parting what overlaps; add the poses to `trail`.
+) -> tuple[float, Floats, Floats, list[tuple[int, int]]]:
+    """Drive the last of `steps` steps of `dt` seconds, parting what overlaps; add it to `trail`.
 
-    `by_x` to `period` are as `separate` takes them. Returns the new poses, the stamps of scans
-    that began `first_beam_age` seconds ago, and the pairs that touched.
+    `by_x` to `period` are as `separate` takes them. Returns the new time and poses, the stamps of
+    scans that began `first_beam_age` seconds ago, and the pairs that touched.
     """
-    poses, stamps = trail[0].copy(), np.empty(len(velocity))
+    time, poses, stamps = stamp(steps * dt, 0.0), trail[0].copy(), np.empty(len(velocity))
     touching = [(0, 0) for _ in range(0)]  # an empty list whose type Numba can tell
     for _ in range(substeps):
         for robot in range(len(poses)):
@@ -130,4 +129,4 @@ def _move(
     remember(trail, poses)
     for robot in range(len(poses)):
         stamps[robot] = stamp(time, first_beam_age[robot])
-    return poses, stamps, touching
+    return time, poses, stamps, touching

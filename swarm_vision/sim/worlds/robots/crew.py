@@ -51,8 +51,9 @@ class Crew:
 
         Times are in seconds. Beside a camera, the laser's blobs are the guard.
         """
-        self._motion.report(odometry, now)
-        motion = self._motion.advance(stamps, stamps, self.pilot.command, now, self._sweep)
+        motion = self._motion.advance(
+            stamps, stamps, self.pilot.command, now, self._sweep, odometry
+        )
         scanned = self._segment_scans(reading, stamps, motion)
         blobs, guard = reading.ideal or scanned, None
         if reading.images is not None:

@@ -54,7 +54,8 @@ class Wheels:
         self._commands = records(robots * depth, layout_of(BodyVelocity))  # robot after robot
         self._present = records(robots, layout_of(BodyVelocity))
         self._mean = records(robots, layout_of(BodyVelocity))
-        self._drivetrain = drivetrain = records(1, layout_of(Drivetrain))[0]
+        self._drivetrain = records(1, layout_of(Drivetrain))  # an array is the quicker argument
+        drivetrain = self._drivetrain[0]
         drivetrain.half_base = scenario.body.wheel_base / 2
         drivetrain.wheel_limit = scenario.body.max_wheel_speed
         drivetrain.latency, drivetrain.rate = scenario.latency, rate
@@ -100,12 +101,13 @@ def _follow(
     commanded_speed: Floats,
     commanded_turn: Floats,
     delay: Floats,
-    drivetrain: Drivetrain,
+    shared: Records[Drivetrain],
     all_commands: Records[BodyVelocity],
     present: Records[BodyVelocity],
     mean: Records[BodyVelocity],
 ) -> None:
     """Advance each robot's `present` velocity by one period, and write that period's `mean`."""
+    drivetrain = shared[0]
     depth, lag = len(all_commands) // len(present), drivetrain.time_constant
     decay = math.exp(-1 / lag) if lag else 0.0
     for robot in range(len(present)):

@@ -136,3 +136,10 @@ def test_no_motion_is_judged_while_odometry_is_in_doubt():
         percept = seen_by_two(tracker, step / 10, 1 + 0.03j * step, evidence=np.ones(2), **options)
     assert (percept.owner.tolist(), tracker.furniture().owner.tolist()) == ([0], [1])
     assert tracker.still.tolist() == [False, True]
+
+
+def test_a_robot_that_speeds_up_is_followed_past_the_gate_by_its_velocity():
+    tracker = Tracker(TrackerParams(max_speed=0.01), 2)  # a gate of 10 cm
+    for step in range(30):
+        percept = seen_by_two(tracker, step / 10, 2 + 0.004j * step**2)  # at last, 23 cm a step
+    assert percept.track.tolist() == [0, 0]

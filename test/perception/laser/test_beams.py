@@ -58,3 +58,10 @@ def test_a_gap_across_the_ends_of_a_circle_is_bridged():
     circle, scan = scan_of(FAR, 2, 3, 6, 1, 1, 1, FAR), np.zeros(10, np.float32)
     open_circle(circle, Skew(0, np.pi / 4, 0), laser(CIRCLE, max_gap=2), new_marks(10), scan)
     assert scan[1:-1].tolist() == [6, 1, 1, 1, 2, 2, 2, 3]
+
+
+@pytest.mark.parametrize(("step", "first"), [(0.1, 1), (2 * np.pi / 8, FAR)])
+def test_cleaning_bridges_gaps_but_leaves_those_at_the_ends_of_a_circle(step, first):
+    ranges, scan = np.array([0, 1, 0, 2, 2, 2, 2, 2], np.float32), np.zeros(10, np.float32)
+    clean(ranges, np.zeros(8), laser(ScanGeometry(0, step, 8, 0.25, 9)), new_marks(10), scan)
+    assert scan.tolist() == scan_of(first, 1, [2] * 6).tolist()

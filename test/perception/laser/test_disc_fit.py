@@ -38,7 +38,7 @@ def test_a_robot_is_taken_off_the_end_of_a_longer_segment(direction):
     assert (fit.hidden, fit.evidence, fit.is_robot, fit.fills_segment) == (0, 0.7, True, False)
 
 
-@pytest.mark.parametrize(("beams", "fills"), [(55, False), (58, True), (74, True), (80, False)])
+@pytest.mark.parametrize(("beams", "fills"), [(55, False), (57, True), (75, True), (80, False)])
 def test_a_board_is_no_robot_but_may_have_its_size(beams, fills):
     """At 0.87 m its centre would be 1 m off, where 66 beams, to within 12% and 1.5, are right."""
     fit = fit_disc(scan_of([0.87] * beams), 1, beams + 1, FROM_RIGHT, End.FREE, template())

@@ -5,7 +5,8 @@ import pytest
 from fixtures.perception import FAN, RADIUS, STEP, columns_of, scan_with, some, template
 
 from swarm_vision.perception.laser.beams import FAR, UNSEEN
-from swarm_vision.perception.laser.discs import Disc, find_discs
+from swarm_vision.perception.laser.disc_fit import NO_FIT
+from swarm_vision.perception.laser.discs import Disc, _are_the_same, _keep_those_between, find_discs
 from swarm_vision.perception.laser.scan import ScanGeometry
 
 
@@ -65,3 +66,25 @@ def test_an_end_where_the_laser_gives_out_is_no_outline():
 
 def test_a_wall_has_no_discs():
     assert len(found(scan_with(walls=[(1, -0.5, 1.2, 0.5)]))) == 0
+
+
+@pytest.mark.parametrize(
+    ("right", "left", "same"),
+    [((10, 30), (14, 70), True), ((10, 30), (15, 70), False), ((10, 70), (54, 74), True)],
+)
+def test_two_discs_are_one_if_they_share_three_quarters_of_the_narrower(right, left, same):
+    fits = (NO_FIT._replace(start=start, stop=stop) for start, stop in (right, left))
+    assert _are_the_same(*fits) == same
+
+
+@pytest.mark.parametrize(("gap", "count"), [(30, 1), (32, 2)])
+def test_a_robot_is_looked_for_between_two_only_if_most_of_one_would_show(gap, count):
+    start, stop = columns_of(1.5)  # 45 beams
+    discs = some(Disc, {"start": 2 * start - stop, "stop": start}, {}, {})
+    assert _keep_those_between(discs, 1, scan_with(1.5), start + gap, template()) == count
+
+
+def test_two_beams_are_too_few_for_a_disc():
+    coarse, scan = ScanGeometry(0, 0.06, 9, 0.02, 5.6), np.full(11, FAR)
+    scan[4:6] = 2.6
+    assert len(found(scan, coarse)) == 0

@@ -4,6 +4,7 @@ from fixtures.perception import scan_of, some, template
 
 from swarm_vision.perception.laser.discs import Disc
 from swarm_vision.perception.laser.reflectors import add_bright_discs, confirm_bright_discs
+from swarm_vision.perception.laser.scan import ScanGeometry
 
 WALL = scan_of([0.87] * 200)  # where a robot covers 66 beams
 
@@ -43,3 +44,9 @@ def test_a_mostly_bright_disc_is_beyond_doubt(bright, evidence):
     intensities[20 : 20 + bright] = 10
     confirm_bright_discs(discs, intensities, 10)
     assert discs[0].evidence == evidence
+
+
+def test_two_bright_beams_are_too_few_even_where_a_robot_covers_no_more():
+    coarse, discs = template(ScanGeometry(0, 0.06, 9, 0.02, 5.6)), some(Disc, {})
+    intensities = np.array([0, 0, 0, 0, 10, 10, 0, 0, 0, 0, 0])
+    assert add_bright_discs(discs, 0, scan_of([2.6] * 9), intensities, 10, coarse) == 0

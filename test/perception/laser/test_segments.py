@@ -68,3 +68,16 @@ def test_two_pieces_of_a_robot_are_joined_across_beams_with_no_return(second, ga
     kept = cuts[: join_pieces(scan, cuts, template())].tolist()
     assert kept == (before[:2] + before[4:] if joined else before)
     assert scan[52:61] == pytest.approx(np.linspace(1, second, 11)[1:-1] if joined else gap)
+
+
+def test_each_of_several_posts_is_noted():
+    scan = scan_of([2] * 10, 0.5, [2] * 10, 0.75, [2] * 10)
+    assert cut(scan) == ([1, 33], [(0.5, 11), (0.75, 22)])
+
+
+def test_a_thing_in_the_last_beams_is_no_post():
+    assert cut(scan_of([2] * 10, [0.5] * 2)) == ([1, 11, 13], [])
+
+
+def test_a_slope_that_leads_back_to_the_surface_is_no_post():
+    assert cut(scan_of([2] * 10, np.linspace(1.8, 2, 4), [2] * 30, [3] * 10))[1] == []

@@ -2,13 +2,16 @@
 
 import numpy as np
 import pytest
+from fixtures.perception import one
 from fixtures.room import cast
 from hypothesis import given
 from hypothesis import strategies as st
 
+from swarm_vision.perception.laser.indexing import new_marks
 from swarm_vision.perception.laser.params import LaserParams
+from swarm_vision.perception.laser.persistence import StrayModel
 from swarm_vision.perception.laser.scan import ScanGeometry
-from swarm_vision.perception.laser.strays import StrayFilter
+from swarm_vision.perception.laser.strays import StrayFilter, _list_spikes
 
 URG = ScanGeometry(-2.08621, 0.00613592, 682, 0.02, 5.6)
 COARSE = ScanGeometry(-np.pi, np.pi / 180, 360, 0.15, 12.0)
@@ -122,3 +125,37 @@ def test_slow_scans_and_returns_past_the_capacity_are_left_in():
     for k, scan in enumerate(scans):
         kept = strays(scan[None], URG, LaserParams(), np.array([k / 10]), None)
     assert (np.isnan(kept).sum(), strays.strays[0]) == (96, 100)
+
+
+@pytest.mark.parametrize(
+    ("ranges", "spikes"),
+    [
+        ([2, 2, 1.85, 2, 2], [2]),
+        ([2, 2, 1.88, 2, 2], []),
+        ([2, 2, 2.16, 2, 2], [2]),
+        ([2, 2, 2.14, 2, 2], []),
+        ([2, 1, 1, 2, 2], [1, 2]),
+        ([2, 1, 1, 1, 2], [2]),
+        ([1, 1, 1, 2, 2], []),
+        ([2, 2, 1, 1, 1], []),
+    ],
+)
+def test_which_beams_stand_out(ranges, spikes):
+    padded, marks = np.pad(np.float32(ranges), 2, "edge"), new_marks(5)
+    count = _list_spikes(padded, one(StrayModel, step=0.006, noise=0.01), marks)
+    assert marks.marked[:count].tolist() == spikes
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_leg_beside_the_edge_of_something_nearer_persists(side):
+    scans = np.full((4, URG.beams), 3.0, np.float32)
+    scans[:, [300, 300 + side]] = 1.0, 0.5
+    assert np.array_equal(filtered(scans), scans)
+
+
+def test_a_leg_persists_when_the_layout_of_the_scans_changes():
+    strays = StrayFilter()
+    for k in range(4):
+        scan, geometry = np.full((1, 100), 3.0), ScanGeometry(-0.2 * k, 0.01, 100, 0.02, 5.6)
+        scan[0, 10 + 20 * k] = 1.0
+        assert not np.isnan(strays(scan, geometry, LaserParams(), np.array([k / 10]), None)).any()

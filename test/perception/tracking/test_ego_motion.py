@@ -16,6 +16,7 @@ def test_the_motion_is_the_difference_of_two_readings():
     motion = advance(observer, 50.2, 0.2 - np.pi, 0.25)
     assert motion[:-1] == pytest.approx((0.2, 0.05, 0.3, np.cos(0.3), np.sin(0.3), 0.05))
     assert advance(observer, 50.2, 0, 0).dt > 0
+    assert observer.scans == 3
 
 
 def test_a_new_turn_is_a_centripetal_acceleration_which_fades_in_two_seconds():

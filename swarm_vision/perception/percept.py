@@ -11,7 +11,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
 
 import numpy as np
 
@@ -143,18 +142,19 @@ class Percept(Blobs):
     def joined(batches: Sequence[Percept]) -> Percept:
         """A copy of several batches as one. It has the optional fields that they all have."""
 
-        def end_to_end(name: str, axis: int = -1) -> Any:
-            parts = [attrgetter(name)(batch) for batch in batches]
-            return None if any(part is None for part in parts) else np.concatenate(parts, axis)
+        def end_to_end(name: str, axis: int = -1) -> Floats:
+            return np.concatenate([attrgetter(name)(batch) for batch in batches], axis)
 
         first = batches[0]
-        values = {name: end_to_end(name) for name in (*_PER_ROBOT, *first._per_blob())}
         count = np.concatenate([batch.count() for batch in batches])
         owner = np.repeat(np.arange(len(count)), count)
         obstacles = Obstacles(
             end_to_end("obstacles.bearing", 0), end_to_end("obstacles.distance", 0)
         )
-        whole = replace(first, robots=len(count), owner=owner, obstacles=obstacles, **values)
+        whole = replace(first, robots=len(count), owner=owner, obstacles=obstacles)
+        for name in (*_PER_ROBOT, *first._per_blob()):
+            shared = all(getattr(batch, name) is not None for batch in batches)
+            setattr(whole, name, end_to_end(name) if shared else None)
         whole.sin, whole.cos = end_to_end("sin"), end_to_end("cos")
         return whole
 

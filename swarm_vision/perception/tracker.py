@@ -5,14 +5,12 @@ camera knows a robot by its colour, so there every track is a neighbour. A laser
 shape, so there a track must also gather evidence, and be seen to move. `tracking/` has the steps.
 """
 
-import math
-
 import numpy as np
 
 from swarm_vision.arrays import EVERY_ROW, Bools, Floats, Rows
 from swarm_vision.compiled import Records, as_record, compiled, layout_of, records, subroutine
 from swarm_vision.hardware import MODELS
-from swarm_vision.perception.batch import BlobArrays, BlobFields, end_of_own, unset_records
+from swarm_vision.perception.batch import end_of_own, unset_records
 from swarm_vision.perception.params import TrackerParams
 from swarm_vision.perception.percept import Blobs, Odometry, Percept
 from swarm_vision.perception.tracking.ego_motion import EgoMotion, Observer, advance
@@ -23,6 +21,13 @@ from swarm_vision.perception.tracking.furniture import (
     is_known_still,
     judge_mobility,
     predict_past,
+)
+from swarm_vision.perception.tracking.inputs import (
+    BlobArrays,
+    BlobFields,
+    centres,
+    fields_of,
+    one_blob,
 )
 from swarm_vision.perception.tracking.listing import Tables, list_tracks, rows_of
 from swarm_vision.perception.tracking.matching import NO_MATCH, match, new_choices
@@ -57,7 +62,7 @@ class Tracker:
         self._tracks, self.still, self._dt, self._turn, neighbours = _update(
             self._tracks,
             self._observers,
-            _fields_of(blobs),
+            fields_of(blobs),
             blobs.hidden is not None,
             blobs.evidence is not None,
             stamp,
@@ -99,13 +104,6 @@ class Tracker:
         return percept
 
 
-def _fields_of(blobs: Blobs) -> BlobFields:
-    """The arrays of `blobs`. Unless the sensor says otherwise, each is a robot, and all in view."""
-    hidden = np.zeros(len(blobs.owner)) if blobs.hidden is None else blobs.hidden
-    evidence = np.full(len(blobs.owner), np.inf) if blobs.evidence is None else blobs.evidence
-    return blobs.owner, blobs.bearing, blobs.width, blobs.range, hidden, evidence, blobs.partial
-
-
 @compiled
 def _update(
     tracks: Records[Track],
@@ -132,7 +130,7 @@ def _update(
         rate (rad/s); and the neighbours.
     """
     blobs = BlobArrays(*blob_fields)
-    x, y = _centres(blobs)
+    x, y = centres(blobs)
     choices, still = new_choices(len(x)), np.empty(len(x), np.bool_)
     new, count = unset_records(len(x) + len(tracks), _TRACK), 0
     dt, turn = np.empty(len(observers)), np.empty(len(observers))
@@ -148,7 +146,7 @@ def _update(
         _predict(old, ego, radius, params)
         match(old, x[seen], y[seen], params.max_speed * ego.dt, by_laser, choices)
         for i in range(seen.start, seen.stop):
-            blob, picked = _blob(blobs, i, x[i], y[i]), choices.track[i - seen.start]
+            blob, picked = one_blob(blobs, i, x[i], y[i]), choices.track[i - seen.start]
             # Without the whole outline, coming out of hiding would look like a sudden approach.
             if picked != NO_MATCH and (has_outlines or old[picked].partial == blob.partial):
                 new[count] = old[picked]
@@ -163,31 +161,6 @@ def _update(
             count = _keep_missed(old, new, count, params)
     furniture = np.bool_(False)  # a literal would have `list_tracks` compiled a second time
     return new[:count], still, dt, turn, list_tracks(new[:count], furniture, all_params)
-
-
-@compiled
-def _centres(blobs: BlobArrays) -> tuple[Floats, Floats]:
-    """The x and y of each blob's centre, in metres."""
-    x, y = np.empty(len(blobs.owner)), np.empty(len(blobs.owner))
-    for i in range(len(x)):
-        whole_bearing, distance = blobs.bearing[i] + blobs.hidden[i] / 2, blobs.range[i]
-        x[i], y[i] = distance * math.cos(whole_bearing), distance * math.sin(whole_bearing)
-    return x, y
-
-
-@subroutine
-def _blob(blobs: BlobArrays, i: int, x: float, y: float) -> Blob:
-    """Element `i` of `blobs`, whose centre is at (x, y)."""
-    return Blob(
-        x=x,
-        y=y,
-        range=blobs.range[i],
-        bearing=blobs.bearing[i],
-        width=blobs.width[i],
-        hidden=blobs.hidden[i],
-        evidence=blobs.evidence[i],
-        partial=blobs.partial[i],
-    )
 
 
 @subroutine

@@ -24,7 +24,7 @@ FAR = np.float32(1e4)
 UNSEEN = np.float32(-0.1)
 """The range where the view is blocked by our own body, or ends. It is nearer than anything."""
 
-_FEWEST_BEAMS = 3  # as `ScanGeometry` demands
+_SHORTEST_SCAN = 3  # beams, as `ScanGeometry` demands
 
 
 class BeamOrder(NamedTuple):
@@ -78,7 +78,7 @@ def open_circle(circle: Floats, skew: Skew, laser: Laser, marks: Marks, scan: Fl
     That return is on no neighbour, so the ends of `scan` cut none in two. To a robot that turns, a
     circle takes more or fewer beams than the laser has: those that it lacks are `UNSEEN`.
     """
-    count = max(round(TAU / skew.step), _FEWEST_BEAMS) if skew.stretch else laser.beams
+    count = max(round(TAU / skew.step), _SHORTEST_SCAN) if skew.stretch else laser.beams
     if count < laser.beams:  # the sweep overlaps itself, by an angle that is never exactly known
         circle[count] = UNSEEN
     first = _farthest_beam(circle, laser.max_gap, min(count, laser.beams) - laser.max_gap)

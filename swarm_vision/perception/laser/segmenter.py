@@ -10,7 +10,7 @@ import numpy as np
 
 from swarm_vision.arrays import Floats
 from swarm_vision.compiled import Records, compiled, layout_of
-from swarm_vision.perception.batch import BlobArrays, BlobFields, unset_records
+from swarm_vision.perception.batch import unset_records
 from swarm_vision.perception.laser.beams import BeamOrder, clean, open_circle, rotate
 from swarm_vision.perception.laser.blobs import LaserBlob, measure_blob
 from swarm_vision.perception.laser.deskew import skew_of
@@ -70,7 +70,7 @@ class LaserSegmenter:
         """
         if swept is None or self.params.sweep == "instant":
             swept = np.zeros(len(ranges))
-        blobs, (bearing, distance, cos, sin) = _segment(
+        blobs, obstacle_table = _segment(
             self._in_order(ranges),
             self._usable(intensities),
             swept,
@@ -79,20 +79,11 @@ class LaserSegmenter:
             self._laser,
             self._template,
         )
+        bearing, distance, cos, sin = obstacle_table  # as in `ObstacleArrays`
         obstacles = Obstacles(bearing, distance)
         obstacles.cos, obstacles.sin = cos, sin
-        owner, bearing, width, distance, hidden, evidence, partial = blobs
-        return Blobs(
-            len(ranges),
-            owner=owner,
-            bearing=bearing,
-            width=width,
-            range=distance,
-            hidden=hidden,
-            evidence=evidence,
-            partial=partial,
-            obstacles=obstacles,
-        )
+        fields = {name: blobs[name].copy() for name in _BLOB.names}  # each one contiguous
+        return Blobs(len(ranges), obstacles=obstacles, **fields)
 
     def _in_order(self, values: Floats) -> Floats:
         """The (N, beams) `values` of a message, counter-clockwise and for at most one turn."""
@@ -114,16 +105,16 @@ def _segment(
     sectors: Records[ScanSector],
     one_laser: Records[Laser],
     one_template: Records[Template],
-) -> tuple[BlobFields, tuple[Floats, Floats, Floats, Floats]]:
-    """The fields of `BlobArrays` and of `ObstacleArrays`, for a batch of scans."""
+) -> tuple[Records[LaserBlob], Floats]:
+    """The blobs of a batch of scans, and their `ObstacleArrays` stacked in one array."""
     laser, template = one_laser[0], one_template[0]
     most = 2 * laser.beams + 2  # more than the columns of a circle that was swept while turning
     columns, spare = np.empty(most, np.float32), np.empty(most, np.float32)
     marks, all_cuts = new_marks(most), np.empty(most, np.intp)
     discs, posts = unset_records(most, _DISC), unset_records(most, _POST)
     blobs, blob_count = unset_records(len(ranges) * _USUAL_BLOBS + most, _BLOB), 0
-    shape = len(ranges), len(sectors)
-    obstacles = ObstacleArrays(np.empty(shape), np.empty(shape), np.empty(shape), np.empty(shape))
+    table = np.empty((4, len(ranges), len(sectors)))
+    obstacles = ObstacleArrays(table[0], table[1], table[2], table[3])
 
     for robot in range(len(ranges)):
         skew, order = skew_of(swept[robot], laser), BeamOrder(0, laser.beams)
@@ -156,7 +147,7 @@ def _segment(
             rotate(scan[1:-1], order.beams - order.first, rotated)
             scan = rotated
         measure_obstacles(obstacles, robot, scan, sectors, skew, laser)
-    return _fields(blobs[:blob_count]), obstacles[:]
+    return blobs[:blob_count], table
 
 
 @compiled
@@ -166,24 +157,3 @@ def _doubled(blobs: Records[LaserBlob]) -> Records[LaserBlob]:
     for i in range(len(blobs)):
         larger[i] = blobs[i]
     return larger
-
-
-@compiled
-def _fields(blobs: Records[LaserBlob]) -> BlobFields:
-    """Each field of `blobs` as a contiguous array, in the order of `BlobArrays`."""
-    count = len(blobs)
-    arrays = BlobArrays(
-        owner=np.empty(count, np.intp),
-        bearing=np.empty(count),
-        width=np.empty(count),
-        range=np.empty(count),
-        hidden=np.empty(count),
-        evidence=np.empty(count),
-        partial=np.empty(count, np.bool_),
-    )
-    for i in range(count):
-        blob = blobs[i]
-        arrays.owner[i], arrays.partial[i] = blob.owner, blob.partial
-        arrays.bearing[i], arrays.width[i], arrays.range[i] = blob.bearing, blob.width, blob.range
-        arrays.hidden[i], arrays.evidence[i] = blob.hidden, blob.evidence
-    return arrays[:]

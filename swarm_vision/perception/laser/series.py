@@ -1,6 +1,6 @@
 """Taylor series for the three functions that the disc fit calls some 17 times a disc.
 
-With the library's functions in their place, segmentation takes about twice as long.
+With the library's functions in their place, segmentation takes some 30% longer.
 """
 
 import math

@@ -4,7 +4,9 @@ Each blob picks the nearest predicted track, and each track takes the nearest of
 picked it. A range is less certain than a bearing, so an offset along the line of sight counts for
 less than one across it. For a blob at range r, the cost of a track is
 
-    across² + (along / (1 + range_error · r))².
+    across² + (along / (1 + range_spread · r))²,
+
+where `range_spread` says how fast the uncertainty of the sensor's ranges grows with the range.
 """
 
 import math
@@ -22,8 +24,8 @@ _LEAST_RANGE_SQUARED = 1e-9  # m²; it guards a division
 
 # These are tuned.
 _LEAST_GATE = 0.1  # metres, for the noise of a blob's position
-_LASER_RANGE_ERROR = 0.15  # per metre
-_APPARENT_RANGE_ERROR = 0.5  # per metre, where a range comes from a thing's apparent size
+_LASER_RANGE_SPREAD = 0.15  # per metre
+_APPARENT_RANGE_SPREAD = 0.5  # per metre, where a range comes from a thing's apparent size
 
 
 class Choices(NamedTuple):
@@ -53,8 +55,8 @@ def match(
         reach: The metres that a neighbour may have moved since the last scan.
         by_laser: Whether the ranges were measured, rather than inferred from apparent size.
     """
-    range_error = _LASER_RANGE_ERROR if by_laser else _APPARENT_RANGE_ERROR
-    _pick_tracks(tracks, x, y, _LEAST_GATE + reach, range_error, choices)
+    range_spread = _LASER_RANGE_SPREAD if by_laser else _APPARENT_RANGE_SPREAD
+    _pick_tracks(tracks, x, y, _LEAST_GATE + reach, range_spread, choices)
     for i in range(len(tracks)):
         tracks[i].blob = NO_MATCH
     for blob in range(len(x)):
@@ -71,7 +73,7 @@ def match(
 
 @subroutine
 def _pick_tracks(
-    tracks: Records[Track], x: Floats, y: Floats, gate: float, range_error: float, choices: Choices
+    tracks: Records[Track], x: Floats, y: Floats, gate: float, range_spread: float, choices: Choices
 ) -> None:
     """Give each blob the track of least cost, if that is below `gate`².
 
@@ -79,7 +81,7 @@ def _pick_tracks(
     """
     for blob in range(len(x)):
         choices.track[blob], choices.cost[blob] = NO_MATCH, gate * gate
-        choices.discount[blob] = _discount(x[blob], y[blob], range_error)
+        choices.discount[blob] = _discount(x[blob], y[blob], range_spread)
     for i in range(len(tracks)):
         track_x, track_y = tracks[i].x, tracks[i].y
         for blob in range(len(x)):
@@ -90,7 +92,7 @@ def _pick_tracks(
 
 
 @subroutine
-def _discount(x: float, y: float, range_error: float) -> float:
+def _discount(x: float, y: float, range_spread: float) -> float:
     """The k with which the cost for a blob at p = (x, y) is |offset|² − k · (p · offset)²."""
     range_squared = max(x * x + y * y, _LEAST_RANGE_SQUARED)
-    return (1 - 1 / (1 + range_error * math.sqrt(range_squared)) ** 2) / range_squared
+    return (1 - 1 / (1 + range_spread * math.sqrt(range_squared)) ** 2) / range_squared

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple, Protocol, cast
 
-import numpy as np
-
+from swarm_vision.arrays import Floats
 from swarm_vision.onboard.checks.scan import ScanCheck
 from swarm_vision.onboard.checks.stream import Observation, Visibility
 from swarm_vision.onboard.messages import RawFrame, SensorFrame, stamp_of
@@ -28,8 +27,8 @@ _STRAYS_WARNING = (
 class FrameMotion(NamedTuple):
     """How the robot moved before and during a frame."""
 
-    time: float
-    """The frame's, in seconds on a clock that never jumps."""
+    time: Floats
+    """(1,) the frame's, in seconds on a clock that never jumps."""
     dt: float
     """Seconds since the last frame."""
     top_speed: float
@@ -76,10 +75,10 @@ class LaserReader:
     def read(self, frame: SensorFrame, motion: FrameMotion) -> Observation:
         """Take out a scan's false returns, find its blobs, and check that it shows the way."""
         scan = cast(Scan, frame)
-        filtered = self._without_strays(scan, motion)
-        blobs = self._segment(filtered, motion)
+        ranges = self._without_strays(scan, motion)
+        blobs = self._segment(scan, ranges, motion)
         visibility, complaint = self._check.judge(
-            filtered, blobs, motion.dt, motion.top_speed, motion.top_turn
+            scan.geometry, ranges[0], blobs, motion.dt, motion.top_speed, motion.top_turn
         )
         yaw, speed = float(motion.odometry.yaw[0]), float(motion.odometry.speed[0])
         self._check.remember_walls(blobs, speed * motion.dt, yaw - self._last_yaw)
@@ -90,22 +89,22 @@ class LaserReader:
             blobs, visibility, scan.ranges.tobytes(), complaint, scan, warning=warning
         )
 
-    def _without_strays(self, scan: Scan, motion: FrameMotion) -> Scan:
-        """The scan without its lone false returns, of which a running mean is kept."""
-        time, yaw = np.array([motion.time]), motion.odometry.yaw if motion.steers else None
-        ranges = self._strays(scan.ranges[None], scan.geometry, self._settings.laser, time, yaw)
+    def _without_strays(self, scan: Scan, motion: FrameMotion) -> Floats:
+        """The (1, beams) ranges without lone false returns, of which a running mean is kept."""
+        laser, yaw = self._settings.laser, motion.odometry.yaw if motion.steers else None
+        ranges = self._strays(scan.ranges[None], scan.geometry, laser, motion.time, yaw)
         gain = min(motion.dt / _STRAYS_TIME, 1)
-        self._mean_strays += gain * (self._strays.strays[0] - self._mean_strays)
-        return scan._replace(ranges=ranges[0])
+        self._mean_strays += gain * (float(self._strays.strays[0]) - self._mean_strays)
+        return ranges
 
-    def _segment(self, scan: Scan, motion: FrameMotion) -> Blobs:
-        """The scan's blobs. Only a scan that steers is deskewed, as only its turn is known."""
+    def _segment(self, scan: Scan, ranges: Floats, motion: FrameMotion) -> Blobs:
+        """The blobs in a scan's filtered `ranges`. They are deskewed only if the laser steers."""
         if self._segmenter is None or self._segmenter.geometry != scan.geometry:
             settings = self._settings
             self._segmenter = LaserSegmenter(settings.laser, scan.geometry, settings.body.radius)
         intensities = None if scan.intensities is None else scan.intensities[None]
         swept = motion.odometry.swept if motion.steers else None
-        return self._segmenter(scan.ranges[None], intensities, swept)
+        return self._segmenter(ranges, intensities, swept)
 
 
 class CloudReader(LaserReader):

@@ -114,7 +114,7 @@ class Onboard:
         good = sensor.stream.admit(observation, now, moving=self._velocity != STILL)
         self.check(now)
         if motion.steers and (good or self.halt):
-            self._steer(observation.blobs, motion.odometry, now)
+            self._steer(observation.blobs, motion.time, motion.odometry, now)
         elif good:
             self._guard_blobs = observation.blobs
         return observation
@@ -165,9 +165,11 @@ class Onboard:
     def check(self, now: float) -> None:
         """Bring `halt` up to date, and stop at once for it. A turn on the spot may go on."""
         can_turn = self.interlock.armed and self.settings.safety.escape_turn > 0
-        halts = [self.spot_turn.halt(now, can_turn=can_turn)]
-        halts += [sensor.stream.halt(now) for sensor in self.sensors]
-        self.halt = self.interlock.halt([*filter(None, halts)], now)
+        halts = [bump] if (bump := self.spot_turn.halt(now, can_turn=can_turn)) else []
+        for sensor in self.sensors:
+            if halt := sensor.stream.halt(now):
+                halts.append(halt)
+        self.halt = self.interlock.halt(halts, now)
         if self.halt and (self.command.speed or not self.halt.side):
             self._was_stopped |= self.command != STILL
             self.command = STILL
@@ -197,19 +199,20 @@ class Onboard:
             )
         if not stream.advance(stamp, now, base_time):
             return None
+        time = np.array([clock.time])
         if steers := sensor is self.steering:
             command = Command(np.array([velocity.speed], float), np.array([velocity.turn], float))
-            stamps, times = np.array([stamp], float), np.array([clock.time])
-            self._own_motion = self.motion.advance(stamps, times, command, now, sweep_of(frame))
+            stamps = np.array([stamp], float)
+            self._own_motion = self.motion.advance(stamps, time, command, now, sweep_of(frame))
         dt = min(abs(clock.time - last_time), TIMEOUT_PERIODS * clock.period)  # then it stops
-        return FrameMotion(clock.time, dt, abs(velocity.speed), top_turn, self._own_motion, steers)
+        return FrameMotion(time, dt, abs(velocity.speed), top_turn, self._own_motion, steers)
 
-    def _steer(self, blobs: Blobs, odometry: Odometry, now: float) -> None:
+    def _steer(self, blobs: Blobs, time: Floats, odometry: Odometry, now: float) -> None:
         """Set `command` for a frame: the pilot's, or while halted a stop or a turn on the spot."""
         clock = self.steering.stream.clock
         last_turn = self.command.turn or float(self.pilot.command.turn[0])
         turn = self.spot_turn.rate(self.halt, self.settings.safety, last_turn, clock.period)
-        self.command, time = Velocity(0.0, turn), np.array([clock.time])
+        self.command = Velocity(0.0, turn) if turn else STILL
         try:
             if self._must_forget:
                 self._must_forget = False

@@ -31,7 +31,7 @@ class _SpeedRatio:
         """Count one more step, in metres."""
         self._commanded += commanded
         self._reported += reported
-        if max(self._commanded, abs(self._reported)) >= _STRETCH:
+        if self._commanded >= _STRETCH or abs(self._reported) >= _STRETCH:
             self.ratio = self._reported / (self._commanded + _TINY)
             self._commanded = self._reported = 0.0
 
@@ -52,7 +52,7 @@ class _TurnRatio:
         decay = exp(-dt / _SMOOTHING)
         self._commanded = self._commanded * decay + commanded
         self._reported = self._reported * decay + reported
-        if max(abs(self._commanded), abs(self._reported)) < _CLEAR_TURN:
+        if abs(self._commanded) < _CLEAR_TURN and abs(self._reported) < _CLEAR_TURN:
             return
         self._seconds += dt
         self._commanded_squares += self._commanded**2
@@ -82,9 +82,10 @@ class BaseCheck:
         last, self._last = self._last, odometry
         if last is None or not 0 < (dt := odometry.stamp - last.stamp) < _LONGEST_GAP:
             return
-        # Some odometry gives no speeds, and only its pose shows the motion.
-        moved = min(hypot(odometry.x - last.x, odometry.y - last.y), _FASTEST * dt)
-        self._speed.add(command.speed * dt, odometry.speed * dt or moved)
+        driven = odometry.speed * dt
+        if not driven:  # some odometry gives no speeds, and only its pose shows the motion
+            driven = min(hypot(odometry.x - last.x, odometry.y - last.y), _FASTEST * dt)
+        self._speed.add(command.speed * dt, driven)
 
         commanded, turned = command.turn * dt, remainder(odometry.yaw - last.yaw, tau)
         plausible = _JUMP_FACTOR * abs(commanded) + _JUMP_FACTOR * abs(odometry.turn) * dt

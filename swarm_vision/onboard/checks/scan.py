@@ -31,7 +31,7 @@ from swarm_vision.onboard.checks.wall_memory import LaserMove, WallMemory
 from swarm_vision.onboard.interlock import LEFT, Halt
 from swarm_vision.onboard.mount import mount_moved
 from swarm_vision.onboard.params import NodeParams
-from swarm_vision.perception.laser.scan import Scan, ScanGeometry
+from swarm_vision.perception.laser.scan import ScanGeometry
 from swarm_vision.perception.percept import Blobs
 
 # These were chosen by judgement, and checked on simulated faults and on recordings of real lasers.
@@ -97,26 +97,30 @@ class ScanCheck:
         self.settings, self._geometry = settings, None
 
     def judge(
-        self, scan: Scan, blobs: Blobs, dt: float, speed: float, turn: float
+        self,
+        geometry: ScanGeometry,
+        ranges: Floats,
+        blobs: Blobs,
+        dt: float,
+        speed: float,
+        turn: float,
     ) -> tuple[Visibility, Halt | None]:
-        """How much a scan with `blobs` shows, and why the robot must not drive by it, if so.
+        """How much a scan's `ranges` and `blobs` show, and any reason not to drive by them.
 
-        It comes `dt` seconds after the last, in which the robot went at most at `speed` (m/s) and
-        `turn` (rad/s).
+        The scan comes `dt` seconds after the last, in which the robot went at most at `speed`
+        (m/s) and `turn` (rad/s).
         """
-        if scan.geometry != self._geometry:
-            self._lay_out(scan.geometry)
+        if geometry != self._geometry:
+            self._lay_out(geometry)
         bound = MotionBound(
             float(speed * dt), float(turn * dt), float((_OTHERS_SPEED + speed) * dt)
         )
-        summary = _summarise(
-            self._sectors, scan.ranges, self._beams, bound, blobs.bearing, blobs.width
-        )
+        summary = _summarise(self._sectors, ranges, self._beams, bound, blobs.bearing, blobs.width)
         next_to_nothing = summary.sectors_with_echo <= _FEW_SECTORS
         self._all_vanished = (self._all_vanished or summary.vanished) and next_to_nothing
         if summary.far and not self._sends_inf:
-            self._sends_inf = bool((scan.ranges == np.inf).any())
-        return self._visibility(summary), self._complaint(summary, scan.geometry.beams)
+            self._sends_inf = bool((ranges == np.inf).any())
+        return self._visibility(summary), self._complaint(summary, geometry.beams)
 
     def remember_walls(self, blobs: Blobs, driven: float, turned: float) -> None:
         """Check the scan that was last judged against the walls seen earlier, and note its own.

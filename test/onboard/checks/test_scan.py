@@ -19,7 +19,7 @@ def judge(check, ranges, speed=0.0, turn=0.0, dt=0.1, range_min=0.02):
     """The visibility and the reason, for three beams in each sector of the laser's own frame."""
     geometry = ScanGeometry(np.radians(5 / 6), np.radians(5 / 3), 216, range_min, 5.0)
     scan = Scan(0.0, geometry, np.repeat(ranges, 3).astype(np.float32), None)
-    visibility, complaint = check.judge(scan, NO_BLOBS, dt, speed, turn)
+    visibility, complaint = check.judge(scan.geometry, scan.ranges, NO_BLOBS, dt, speed, turn)
     return visibility, complaint.reason if complaint else ""
 
 
@@ -93,13 +93,13 @@ def test_the_mount_decides_what_lies_ahead(yaw, upside_down, ahead):
 def test_a_laser_must_see_20_degrees_to_either_side_or_be_aimed_ahead(beams, middle, averted):
     geometry = ScanGeometry(np.radians(middle - (beams - 1) / 2), np.radians(1), beams, 0.02, 5.0)
     scan = Scan(0.0, geometry, np.full(beams, 3.0, np.float32), None)
-    assert bool(fresh().judge(scan, NO_BLOBS, 0.1, 0.0, 0.0)[1]) == averted
+    assert bool(fresh().judge(scan.geometry, scan.ranges, NO_BLOBS, 0.1, 0.0, 0.0)[1]) == averted
 
 
 def test_a_coarse_laser_gets_wider_sectors_so_that_none_is_empty():
     scan = Scan(0.0, ScanGeometry(0.01, np.radians(12), 30, 0.02, 5.0), np.ones(30, "f4"), None)
     scan.ranges[:4] = BLOCKED
-    assert "blocked" in fresh().judge(scan, NO_BLOBS, 0.1, 0.0, 0.0)[1].reason
+    assert "blocked" in fresh().judge(scan.geometry, scan.ranges, NO_BLOBS, 0.1, 0.0, 0.0)[1].reason
 
 
 @pytest.mark.parametrize(("distance", "vanished"), [(3.9, True), (4.1, False)])

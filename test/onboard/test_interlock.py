@@ -82,3 +82,8 @@ def test_a_robot_that_is_merely_disarmed_still_names_its_faults():
     interlock = Interlock(armed=False)
     assert interlock.halt([], 0) == Halt("disarmed", fault=False)
     assert interlock.halt([Halt("blind")], 0) == Halt("blind")
+
+
+def test_after_a_bump_it_turns_away_whichever_way_it_turned_before():
+    (spot := SpotTurn()).bump(1, 5)
+    assert spot.rate(spot.halt(7, can_turn=True), SAFETY, 0.3, 0.1) == pytest.approx(-0.5)

@@ -218,3 +218,8 @@ def test_the_yaw_is_that_at_the_last_beam_or_at_its_arrival_if_clocks_differ(sta
     advance(motion, 10, 0.0, now=3)
     own = motion.advance(np.array([stamp]), time + 10.1, Command(time, time), 3.2, sweep=0.08)
     assert own.yaw[0] == pytest.approx(0.5 * ahead)
+
+
+def test_odometry_that_has_never_moved_is_not_doubted_and_nothing_is_withheld():
+    owns = scans(*[(0.5, 1, 0, 0)] * 4, motion=(motion := OwnMotion()))
+    assert (owns[-1].doubtful[0], motion._estimates[0].withheld) == (False, 0)

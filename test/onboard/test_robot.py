@@ -119,3 +119,11 @@ def test_new_parameters_and_a_new_mount_both_take_effect():
     assert onboard.pilot.config.speed == 0.1
     onboard.take_transforms(transforms(("base_link", "laser", 0.1, 0, turned())), own=True)
     assert (onboard.settings.speed, onboard.settings.laser.x) == (0.1, 0.1)
+
+
+def test_a_guards_scan_is_kept_for_safety_and_does_not_steer():
+    onboard = Onboard(NodeParams(sensor="camera", guard_laser=True))
+    _, guard = onboard.sensors
+    seen = onboard.take_frame(guard, scan(5), 5)
+    assert onboard._guard_blobs is seen.blobs
+    assert onboard.pilot.percept is None

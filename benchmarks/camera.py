@@ -13,9 +13,9 @@ import cv2
 import numpy as np
 
 from swarm_vision import load_scenario, simulate
-from swarm_vision.arrays import wrap
+from swarm_vision.common.arrays import wrap
+from swarm_vision.common.params import parse_settings
 from swarm_vision.control.pilot import Pilot
-from swarm_vision.params import parse_settings
 from swarm_vision.perception.camera.image import decode_image
 from swarm_vision.perception.camera.segmenter import CameraSegmenter
 from swarm_vision.perception.percept import Odometry

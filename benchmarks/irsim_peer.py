@@ -10,7 +10,7 @@ import numpy as np
 import yaml
 
 from swarm_vision import load_scenario
-from swarm_vision.hardware import HOKUYO
+from swarm_vision.common.hardware import HOKUYO
 from swarm_vision.sim.worlds.robots.bodies import Bodies
 
 ROBOTS = 50

@@ -7,8 +7,8 @@ import sys
 
 import numpy as np
 
-from swarm_vision.arrays import wrap
-from swarm_vision.params import parse_settings
+from swarm_vision.common.arrays import wrap
+from swarm_vision.common.params import parse_settings
 from swarm_vision.sim.scenario import load_scenario
 from swarm_vision.sim.sensors.lidar import Lidar
 from swarm_vision.sim.worlds.robots.world import RobotsWorld

@@ -34,8 +34,8 @@ from swarm_vision.analysis.provenance import Provenance
 from swarm_vision.analysis.recording import load_tracks, read_recording
 from swarm_vision.analysis.tracks import Tracks
 from swarm_vision.cli.main import main
+from swarm_vision.common.textfiles import read_yaml
 from swarm_vision.ros.messages import decode_odometry
-from swarm_vision.textfiles import read_yaml
 
 ODOMETRY = "*/odom"  # as --topic, it hides the truth that a simulated bag also holds
 SIZES = (4, 8, 12, 20)

@@ -12,13 +12,13 @@ from pathlib import Path
 import numpy as np
 
 from swarm_vision.analysis.io.bag import Bag, seconds
-from swarm_vision.arrays import Floats, wrap
+from swarm_vision.common.arrays import Floats, wrap
+from swarm_vision.common.hardware import HOKUYO, MODELS
+from swarm_vision.common.params import parse_settings, validate
 from swarm_vision.control.base import Command
 from swarm_vision.control.config import RobotParams
-from swarm_vision.hardware import HOKUYO, MODELS
 from swarm_vision.onboard.odometry_log import readings_of
 from swarm_vision.onboard.own_motion import OwnMotion
-from swarm_vision.params import parse_settings, validate
 from swarm_vision.perception.laser.scan import ScanGeometry
 from swarm_vision.perception.laser.segmenter import LaserSegmenter
 from swarm_vision.perception.laser.strays import StrayFilter

@@ -24,7 +24,7 @@ from sensor_msgs.msg import Image, LaserScan, PointCloud2
 from std_msgs.msg import Empty
 
 from swarm_vision import load_scenario, simulate
-from swarm_vision.resources import resource_path
+from swarm_vision.common.resources import resource_path
 from swarm_vision.ros import messages
 from swarm_vision.ros.names import STOP_TOPIC
 from swarm_vision.ros.runtime import await_readers, drain, mailbox, ros_context

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
 
-from swarm_vision import Scenario, limits
+from swarm_vision import Scenario
+from swarm_vision.common import limits
+from swarm_vision.common.params import Row, Task, describe
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.params import resolve_gains
 from swarm_vision.control.registry import BUILT_IN, controller_class
@@ -13,7 +15,6 @@ from swarm_vision.experiments.sweep.file import MAX_TRIALS
 from swarm_vision.gazebo.programs import MAX_GAZEBO_ROBOTS
 from swarm_vision.gazebo.user_world import MAX_WORLD_BYTES, MAX_WORLD_DEPTH
 from swarm_vision.onboard.params import OnboardParams
-from swarm_vision.params import Row, Task, describe
 from swarm_vision.ros import topics
 from swarm_vision.ros.fleet.drivers import DriverParams
 from swarm_vision.ros.monitor.params import MonitorParams

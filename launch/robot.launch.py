@@ -19,8 +19,8 @@ from launch_ros.events.lifecycle import ChangeState
 from lifecycle_msgs.msg import Transition
 
 from launch import LaunchDescription
-from swarm_vision.errors import RunError
-from swarm_vision.processes import heed_interrupts
+from swarm_vision.common.errors import RunError
+from swarm_vision.common.processes import heed_interrupts
 from swarm_vision.ros.fleet.file import DeploymentParams
 from swarm_vision.ros.launch.robot import RETRY, arguments, prepare, require_packages
 from swarm_vision.ros.launch.words import refuse_unknown

@@ -8,8 +8,8 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, Opaqu
 from launch.logging import get_logger, launch_config
 
 from launch import LaunchDescription
-from swarm_vision.errors import RunError
-from swarm_vision.processes import GRACE, heed_interrupts
+from swarm_vision.common.errors import RunError
+from swarm_vision.common.processes import GRACE, heed_interrupts
 from swarm_vision.ros.launch.swarm import arguments, prepare
 from swarm_vision.ros.launch.words import refuse_unknown
 from swarm_vision.sim.scenario import Scenario

@@ -7,12 +7,12 @@ node and `swarm-vision --help` never pay for the simulator's imports.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from swarm_vision.workspace import use_libraries
+from swarm_vision.common.workspace import use_libraries
 
 if TYPE_CHECKING:
+    from swarm_vision.common.errors import InputError, RunError
+    from swarm_vision.common.params import Params, param
     from swarm_vision.control.base import Command, Context, Controller
-    from swarm_vision.errors import InputError, RunError
-    from swarm_vision.params import Params, param
     from swarm_vision.perception.percept import Percept
     from swarm_vision.sim.result import Result
     from swarm_vision.sim.run import simulate
@@ -43,15 +43,15 @@ _MODULES = {
     "Command": "control.base",
     "Context": "control.base",
     "Controller": "control.base",
-    "InputError": "errors",
-    "Params": "params",
+    "InputError": "common.errors",
+    "Params": "common.params",
     "Percept": "perception.percept",
     "Result": "sim.result",
-    "RunError": "errors",
+    "RunError": "common.errors",
     "Scenario": "sim.scenario",
     "Simulation": "sim.simulation",
     "load_scenario": "sim.scenario",
-    "param": "params",
+    "param": "common.params",
     "simulate": "sim.run",
 }
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from swarm_vision import extras
-from swarm_vision.processes import heed_interrupts
+from swarm_vision.common import extras
+from swarm_vision.common.processes import heed_interrupts
 
 extras.require(*extras.BASE, "cv2", "pandas", "dask", needed="all")
 

@@ -12,6 +12,7 @@ import yaml
 from swarm_vision import Scenario, Simulation, load_scenario
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.cli.main import main
+from swarm_vision.common.params import describe
 from swarm_vision.control.registry import ENTRY_POINT_GROUP, controller_class
 from swarm_vision.experiments.papers.claims import load_paper
 from swarm_vision.experiments.study.file import ConditionParams, StudyParams, TrialParams
@@ -23,7 +24,6 @@ from swarm_vision.experiments.sweep.file import (
 )
 from swarm_vision.experiments.sweep.trial import MEASURES_GROUP
 from swarm_vision.onboard.params import NodeParams
-from swarm_vision.params import describe
 from swarm_vision.ros import messages, topics
 from swarm_vision.ros.fleet.file import DeploymentParams
 from swarm_vision.ros.monitor.params import MonitorParams

@@ -18,14 +18,14 @@ from swarm_vision import InputError, __version__, load_scenario, simulate
 from swarm_vision.analysis.recording import load_tracks
 from swarm_vision.analysis.summary import summarize
 from swarm_vision.cli.main import main
+from swarm_vision.common.params import flatten, validate
+from swarm_vision.common.textfiles import read_yaml
 from swarm_vision.experiments.sweep import run as sweeping
 from swarm_vision.experiments.sweep.file import load_sweep
 from swarm_vision.experiments.sweep.plan import plan_trials
 from swarm_vision.experiments.sweep.workers import Workers
 from swarm_vision.onboard.params import NodeParams, robot_parameters
-from swarm_vision.params import flatten, validate
 from swarm_vision.sim.realism import LEVELS, Flaws
-from swarm_vision.textfiles import read_yaml
 
 STORED = Path(__file__).parent / "stored"
 FORMATS = sorted(STORED.iterdir())

@@ -54,7 +54,7 @@ def test_the_installed_wheel_runs_the_demo(tmp_path):
 
     paths = [str(package.parent), *filter(None, [os.environ.get("PYTHONPATH")])]
     env = {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}
-    where = "from swarm_vision.resources import resource_path as p; print(p('urdf'))"
+    where = "from swarm_vision.common.resources import resource_path as p; print(p('urdf'))"
     assert run(sys.executable, "-c", where, env=env).strip() == str(share / "urdf")
     (program,) = prefix.glob("**/bin/swarm-vision")
     demo = "run", "demo", "--ros", "--record", "--duration", "5", "--json", "--out", "out"

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy  # loads its parts on first use, so a process that needs no clusters starts sooner
 
-from swarm_vision.arrays import Bools, Floats, Ints
+from swarm_vision.common.arrays import Bools, Floats, Ints
 
 Period = Sequence[float] | Floats | None
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import FiniteFloat, NonNegativeFloat, field_validator
 
-from swarm_vision.params import Params, param
+from swarm_vision.common.params import Params, param
 
 RepairName = Literal[
     "zeros", "jumps", "identities", "shared-name", "frozen-yaw", "yaw-offset", "restart", "skew"

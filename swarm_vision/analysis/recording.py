@@ -30,8 +30,8 @@ from swarm_vision.analysis.io.views import read_views
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.analysis.provenance import Provenance
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.errors import InputError
-from swarm_vision.params import validate
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.params import validate
 
 _NEXT_PART = 5.0  # seconds: a bag that starts this soon after another ends continues it
 _LARGEST = 1e12  # no real coordinate is this large; damaged bytes often are

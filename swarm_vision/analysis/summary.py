@@ -10,7 +10,7 @@ import numpy as np
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.measures.chance import chance_polarization
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 Series = dict[str, Floats]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from swarm_vision.analysis.metrics import CLUSTER_LINK, Period, minimum_image, unit_vectors
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from swarm_vision.cli.options import AsJson, NewFolder
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 if TYPE_CHECKING:
     from swarm_vision.analysis.params import AnalysisParams
@@ -64,8 +64,8 @@ def command(
     """
     from swarm_vision.analysis.io.inputs import is_run_folder
     from swarm_vision.analysis.params import AnalysisParams
-    from swarm_vision.params import validate
-    from swarm_vision.textfiles import read_yaml
+    from swarm_vision.common.params import validate
+    from swarm_vision.common.textfiles import read_yaml
 
     given = {
         "topic": topic,
@@ -128,7 +128,7 @@ def _write_report(scenes: list["Scene"], folder: Path) -> Path:
 
 
 def _claim(out: Path | None) -> Path:
-    from swarm_vision.folders import claim_folder
+    from swarm_vision.common.folders import claim_folder
 
     return claim_folder(out, "analysis")
 

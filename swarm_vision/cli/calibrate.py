@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from swarm_vision.cli.options import AsJson, NewFolder, Settings
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 _FORMAT_VERSION = 1
 
@@ -38,9 +38,9 @@ def command(
     import yaml
 
     from swarm_vision.cli.terminal import print_warnings
+    from swarm_vision.common.folders import claim_folder
+    from swarm_vision.common.params import parse_settings, validate
     from swarm_vision.control.config import RobotParams
-    from swarm_vision.folders import claim_folder
-    from swarm_vision.params import parse_settings, validate
     from swarm_vision.perception.camera.calibration import calibrate
     from swarm_vision.perception.camera.geometry import disc
     from swarm_vision.perception.camera.image import write_png

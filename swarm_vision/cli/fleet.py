@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from swarm_vision.cli.options import AsJson
-from swarm_vision.errors import InputError, RunError
+from swarm_vision.common.errors import InputError, RunError
 from swarm_vision.ros.names import checked_name
 
 if TYPE_CHECKING:
@@ -107,9 +107,9 @@ def set_parameters(
     as_json: AsJson = False,
 ) -> None:
     """Change parameters while the robots run, as in `fleet set controller=lch speed=0.25`."""
+    from swarm_vision.common.params import flatten, parse_settings, validate
     from swarm_vision.control.own_law import LawFile
     from swarm_vision.onboard.params import FIXED_KEYS, NodeParams
-    from swarm_vision.params import flatten, parse_settings, validate
     from swarm_vision.ros.fleet.control import open_console
 
     values = flatten(parse_settings(word for word in words if "=" in word))

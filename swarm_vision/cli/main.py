@@ -5,9 +5,9 @@ import sys
 from importlib import import_module
 
 from swarm_vision import __version__
-from swarm_vision.errors import InputError, RunError, unknown
-from swarm_vision.extras import broken, lacking
-from swarm_vision.processes import heed_interrupts
+from swarm_vision.common.errors import InputError, RunError, unknown
+from swarm_vision.common.extras import broken, lacking
+from swarm_vision.common.processes import heed_interrupts
 
 COMMANDS = {
     "run": "Simulate a swarm, and write its plots and report",

@@ -31,9 +31,9 @@ def command(
 ) -> None:
     """Run perception and a controller over a recorded bag; draw scans, blobs and commands."""
     from swarm_vision.cli.terminal import Bars, print_steering, print_warnings, printable
-    from swarm_vision.folders import claim_folder
+    from swarm_vision.common.folders import claim_folder
+    from swarm_vision.common.params import parse_settings
     from swarm_vision.onboard.params import OnboardParams
-    from swarm_vision.params import parse_settings
     from swarm_vision.replay.run import replay, write_replay
     from swarm_vision.sim.scenario import load_over_groups
 

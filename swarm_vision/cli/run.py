@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from swarm_vision.cli.options import AsJson, Controllers, NewFolder, Settings, controllers
-from swarm_vision.processes import Stop, catch_signals
+from swarm_vision.common.processes import Stop, catch_signals
 
 if TYPE_CHECKING:
     from swarm_vision.sim.result import Result
@@ -42,8 +42,8 @@ def command(
 ) -> None:
     """Simulate a swarm, and write its plots and report. Ctrl-C ends it early and keeps all."""
     from swarm_vision.cli import terminal
-    from swarm_vision.folders import claim_folder
-    from swarm_vision.params import parse_settings
+    from swarm_vision.common.folders import claim_folder
+    from swarm_vision.common.params import parse_settings
     from swarm_vision.sim import run_folder
     from swarm_vision.sim.idle_keys import idle_settings
     from swarm_vision.sim.scenario import load_scenario
@@ -116,7 +116,7 @@ def command(
 
 def _refuse_impossible(scenario: "Scenario", *, ros: bool, record: bool) -> None:
     """Raise what is bound to fail, before any folder is made."""
-    from swarm_vision.errors import InputError
+    from swarm_vision.common.errors import InputError
     from swarm_vision.sim.placement import check_room
 
     if ros:

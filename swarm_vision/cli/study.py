@@ -23,9 +23,9 @@ def command(
     """Compare recordings, runs and sweeps by condition; write tables, figures and statistics."""
     from swarm_vision.cli.outcome import print_outcome
     from swarm_vision.cli.terminal import Bars, print_warnings
+    from swarm_vision.common.params import parse_settings
     from swarm_vision.experiments.study.file import load_study
     from swarm_vision.experiments.study.run import run_study
-    from swarm_vision.params import parse_settings
 
     study = load_study(source, parse_settings(settings or ()))
     with Bars() as bars:

@@ -11,8 +11,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from swarm_vision import params as parameters
-from swarm_vision.arrays import Floats, Ints, Rows, joined
+from swarm_vision.common import params as parameters
+from swarm_vision.common.arrays import Floats, Ints, Rows, joined
 from swarm_vision.perception.percept import Percept
 
 

@@ -6,7 +6,7 @@ are in rad/s, counter-clockwise. The constants were tuned by trial on simulated 
 
 import math
 
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.control.params import LayerParams
 from swarm_vision.control.view import Neighbours, Sectors
 

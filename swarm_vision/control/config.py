@@ -12,6 +12,9 @@ from pydantic import (
     model_validator,
 )
 
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.hardware import MODELS, ModelName, RobotModel
+from swarm_vision.common.params import Params, Task, carried, param, section, unknown_key, validate
 from swarm_vision.control.base import Controller
 from swarm_vision.control.law_keys import by_name, controllers_in, unknown_controller
 from swarm_vision.control.own_law import OwnLaw
@@ -22,9 +25,6 @@ from swarm_vision.control.params import (
     resolve_gains,
 )
 from swarm_vision.control.registry import controller_class, controller_names, usable_controllers
-from swarm_vision.errors import InputError
-from swarm_vision.hardware import MODELS, ModelName, RobotModel
-from swarm_vision.params import Params, Task, carried, param, section, unknown_key, validate
 from swarm_vision.perception.camera.params import CameraParams
 from swarm_vision.perception.laser.params import CloudParams, LaserParams
 from swarm_vision.perception.params import TrackerParams

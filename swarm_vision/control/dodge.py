@@ -6,8 +6,8 @@ were tuned by trial on simulated Creates in a furnished room.
 
 import math
 
-from swarm_vision.arrays import Bools
-from swarm_vision.compiled import Records, subroutine
+from swarm_vision.common.arrays import Bools
+from swarm_vision.common.compiled import Records, subroutine
 from swarm_vision.control.params import LayerParams
 from swarm_vision.control.view import Discs, Sectors
 

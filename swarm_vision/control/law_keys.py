@@ -13,6 +13,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from swarm_vision.common.errors import InputError, unknown
 from swarm_vision.control.base import Controller
 from swarm_vision.control.own_law import (
     LawClass,
@@ -23,7 +24,6 @@ from swarm_vision.control.own_law import (
     split_file,
 )
 from swarm_vision.control.registry import controller_names, usable_controllers
-from swarm_vision.errors import InputError, unknown
 
 Keys = Mapping[str, Any]
 

@@ -8,8 +8,15 @@ and cohesion align a group by themselves. So a law's order means something only 
 null model, which has this layer alone.
 """
 
-from swarm_vision.arrays import EVERY_ROW, Bools, Floats, Ints, Rows
-from swarm_vision.compiled import Records, as_record, compiled, layout_of, records, subroutine
+from swarm_vision.common.arrays import EVERY_ROW, Bools, Floats, Ints, Rows
+from swarm_vision.common.compiled import (
+    Records,
+    as_record,
+    compiled,
+    layout_of,
+    records,
+    subroutine,
+)
 from swarm_vision.control.base import Command
 from swarm_vision.control.company import cohesion, pace, search, spacing, wait
 from swarm_vision.control.dodge import Headings, blocked_headings, dodged

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import EVERY_ROW, Bools, Floats, Ints, Rows
+from swarm_vision.common.arrays import EVERY_ROW, Bools, Floats, Ints, Rows
+from swarm_vision.common.errors import RunError
+from swarm_vision.common.params import Params
 from swarm_vision.control.base import Command, Context, Controller, RobotRandom, command_fault
-from swarm_vision.errors import RunError
-from swarm_vision.params import Params
 from swarm_vision.perception.percept import Percept
 
 

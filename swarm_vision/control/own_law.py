@@ -20,9 +20,9 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
+from swarm_vision.common.errors import InputError
 from swarm_vision.control.base import Controller
 from swarm_vision.control.registry import check_law, controller_names
-from swarm_vision.errors import InputError
 
 _FILE = re.compile(r"(?P<file>.*\.py)(:(?P<class_name>\w+))?", re.IGNORECASE)
 _WORD_BREAK = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")

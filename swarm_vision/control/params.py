@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Optional
 
 from pydantic import create_model
 
-from swarm_vision.params import Params, Task, param, validate
+from swarm_vision.common.params import Params, Task, param, validate
 
 
 class LayerParams(Params):

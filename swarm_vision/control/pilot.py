@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from swarm_vision.arrays import EVERY_ROW, Floats, Rows
+from swarm_vision.common.arrays import EVERY_ROW, Floats, Rows
+from swarm_vision.common.errors import RunError
 from swarm_vision.control.base import Command, RobotRandom
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.layer import Layer
 from swarm_vision.control.mixture import LawChoice, LawMixture
 from swarm_vision.control.safety import Safety
 from swarm_vision.control.terms import Terms
-from swarm_vision.errors import RunError
 from swarm_vision.perception.percept import Blobs, Odometry, Percept
 from swarm_vision.perception.tracker import Tracker
 

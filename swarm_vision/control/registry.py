@@ -4,9 +4,9 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from inspect import isabstract
 
+from swarm_vision.common.errors import InputError, unknown
+from swarm_vision.common.params import Params
 from swarm_vision.control.base import Controller
-from swarm_vision.errors import InputError, unknown
-from swarm_vision.params import Params
 
 ENTRY_POINT_GROUP = "swarm_vision.controllers"
 

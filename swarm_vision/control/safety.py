@@ -10,13 +10,20 @@ import math
 
 import numpy as np
 
-from swarm_vision.arrays import EVERY_ROW, Floats, Ints, Rows
-from swarm_vision.compiled import Records, as_record, compiled, layout_of, records, subroutine
+from swarm_vision.common.arrays import EVERY_ROW, Floats, Ints, Rows
+from swarm_vision.common.compiled import (
+    Records,
+    as_record,
+    compiled,
+    layout_of,
+    records,
+    subroutine,
+)
+from swarm_vision.common.hardware import RobotModel
 from swarm_vision.control.base import Command
 from swarm_vision.control.params import SafetyParams
 from swarm_vision.control.terms import Terms
 from swarm_vision.control.view import Discs, Sectors, sectors_of
-from swarm_vision.hardware import RobotModel
 from swarm_vision.perception.batch import end_of_own
 from swarm_vision.perception.percept import Blobs
 

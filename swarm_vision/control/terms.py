@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
-from swarm_vision.compiled import Records, layout_of, records
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.compiled import Records, layout_of, records
 
 
 class TurnTerms:

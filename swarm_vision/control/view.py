@@ -6,7 +6,7 @@ are in metres from the robot's centre, and bearings counter-clockwise from strai
 
 from typing import NamedTuple
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 from swarm_vision.perception.percept import Obstacles
 
 

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.control.params import LayerParams
 from swarm_vision.control.view import Sectors
 

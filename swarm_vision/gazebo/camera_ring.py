@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from swarm_vision.arrays import TAU
+from swarm_vision.common.arrays import TAU
 from swarm_vision.perception.camera.geometry import pixel_directions, resolution
 from swarm_vision.perception.camera.params import CameraParams
 

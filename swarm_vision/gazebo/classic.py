@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 from transforms3d.euler import quat2euler
 
-from swarm_vision.arrays import Floats, wrap
-from swarm_vision.errors import RunError
+from swarm_vision.common.arrays import Floats, wrap
+from swarm_vision.common.errors import RunError
 from swarm_vision.gazebo.camera_ring import VIEWS
 from swarm_vision.gazebo.description import gazebo_scans, model_names
 from swarm_vision.gazebo.messages import message_class, seconds

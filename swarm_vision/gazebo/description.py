@@ -9,9 +9,9 @@ from typing import Any
 import xacro
 import yaml
 
-from swarm_vision import hardware
+from swarm_vision.common import hardware
+from swarm_vision.common.resources import resource_path
 from swarm_vision.gazebo.camera_ring import VIEWS, CameraRing
-from swarm_vision.resources import resource_path
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.sensors.camera.renderer import wrap_colour
 

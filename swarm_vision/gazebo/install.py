@@ -15,7 +15,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from swarm_vision.errors import RunError
+from swarm_vision.common.errors import RunError
 
 FOLDER_VARIABLE = "SWARM_VISION_GAZEBO"
 MIRROR_VARIABLE = "SWARM_VISION_DEBIAN_MIRROR"

@@ -8,8 +8,8 @@ from typing import Protocol
 import numpy as np
 from scipy.spatial import cKDTree
 
-from swarm_vision.arrays import Floats, wrap
-from swarm_vision.compiled import layout_of, records
+from swarm_vision.common.arrays import Floats, wrap
+from swarm_vision.common.compiled import layout_of, records
 from swarm_vision.control.base import Command
 from swarm_vision.gazebo.description import camera_ring
 from swarm_vision.gazebo.world import WALL_THICKNESS

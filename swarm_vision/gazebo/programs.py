@@ -10,7 +10,7 @@ import sys
 import uuid
 from pathlib import Path
 
-from swarm_vision.errors import InputError, RunError
+from swarm_vision.common.errors import InputError, RunError
 from swarm_vision.gazebo.install import find_classic, private_environment, private_folder
 from swarm_vision.sim.scenario import Scenario
 

@@ -8,8 +8,8 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from swarm_vision.errors import RunError
-from swarm_vision.processes import Child
+from swarm_vision.common.errors import RunError
+from swarm_vision.common.processes import Child
 
 _HARMLESS = r"ALSA|AL lib|OpenAL|[Aa]udio|libusb|XDG_RUNTIME_DIR|\[Msg\]|Copyright|License"
 # Gazebo 11 says these and carries on, with an empty world or without one of its models.

@@ -2,7 +2,7 @@
 
 from math import ceil
 
-from swarm_vision.errors import InputError, RunError
+from swarm_vision.common.errors import InputError, RunError
 from swarm_vision.sim.scenario import Scenario
 
 

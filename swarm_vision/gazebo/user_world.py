@@ -7,8 +7,8 @@ import xml.etree.ElementTree as ET
 from collections.abc import Collection
 from pathlib import Path
 
-from swarm_vision.errors import InputError
-from swarm_vision.textfiles import read_text
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.textfiles import read_text
 
 MAX_WORLD_BYTES = 32 * 1024**2
 MAX_WORLD_DEPTH = 100

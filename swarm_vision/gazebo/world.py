@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from swarm_vision import hardware
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common import hardware
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 from swarm_vision.gazebo.description import VISUAL_RETRO, gazebo_scans, model_names, write_models
 from swarm_vision.gazebo.timing import physics_step
 from swarm_vision.gazebo.user_world import read_world

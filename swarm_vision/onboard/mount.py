@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import acos, atan2, degrees, hypot, remainder, tau
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 from swarm_vision.control.config import set_defaults
 from swarm_vision.onboard.params import NodeParams
 from swarm_vision.perception.frame_tree import FrameTree

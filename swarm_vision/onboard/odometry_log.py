@@ -8,8 +8,8 @@ from typing import cast
 
 import numpy as np
 
-from swarm_vision.arrays import TAU
-from swarm_vision.compiled import Records, layout_of, subroutine
+from swarm_vision.common.arrays import TAU
+from swarm_vision.common.compiled import Records, layout_of, subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.pose import Pose
 

@@ -13,8 +13,8 @@ from enum import Enum
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, wrap
-from swarm_vision.compiled import Records, compiled, layout_of, records, subroutine
+from swarm_vision.common.arrays import Bools, Floats, wrap
+from swarm_vision.common.compiled import Records, compiled, layout_of, records, subroutine
 from swarm_vision.control.base import Command
 from swarm_vision.onboard.odometry_log import (
     HISTORY,

@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, field_validator, model_validator
 
+from swarm_vision.common.params import Params, Task, flatten, param
 from swarm_vision.control.config import RobotParams, set_defaults
-from swarm_vision.params import Params, Task, flatten, param
 
 
 class OnboardParams(Params):

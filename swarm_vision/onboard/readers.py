@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol, cast
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 from swarm_vision.onboard.checks.scan import ScanCheck
 from swarm_vision.onboard.checks.stream import Observation, Visibility
 from swarm_vision.onboard.messages import RawFrame, SensorFrame, stamp_of

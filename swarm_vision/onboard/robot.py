@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 from swarm_vision.control.base import Command
 from swarm_vision.control.pilot import Pilot
 from swarm_vision.onboard.checks.base import BaseCheck

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from swarm_vision.arrays import TAU
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.arrays import TAU
+from swarm_vision.common.compiled import subroutine
 
 
 @subroutine

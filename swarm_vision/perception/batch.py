@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from swarm_vision.arrays import Ints
-from swarm_vision.compiled import records, subroutine
+from swarm_vision.common.arrays import Ints
+from swarm_vision.common.compiled import records, subroutine
 
 if TYPE_CHECKING:
     unset_records = records

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from transforms3d.quaternions import quat2mat
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 _USUAL_BASES = ("base_link", "base_footprint")  # REP 105 and REP 120
 

@@ -1,6 +1,6 @@
 """The parameters of tracking."""
 
-from swarm_vision.params import Params, param
+from swarm_vision.common.params import Params, param
 
 
 class TrackerParams(Params):

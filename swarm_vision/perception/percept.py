@@ -14,7 +14,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
+from swarm_vision.common.arrays import Bools, Floats, Ints
 
 
 class _Directions:

@@ -7,9 +7,16 @@ shape, so there a track must also gather evidence, and be seen to move. `trackin
 
 import numpy as np
 
-from swarm_vision.arrays import EVERY_ROW, Bools, Floats, Rows
-from swarm_vision.compiled import Records, as_record, compiled, layout_of, records, subroutine
-from swarm_vision.hardware import MODELS
+from swarm_vision.common.arrays import EVERY_ROW, Bools, Floats, Rows
+from swarm_vision.common.compiled import (
+    Records,
+    as_record,
+    compiled,
+    layout_of,
+    records,
+    subroutine,
+)
+from swarm_vision.common.hardware import MODELS
 from swarm_vision.perception.batch import end_of_own, unset_records
 from swarm_vision.perception.params import TrackerParams
 from swarm_vision.perception.percept import Blobs, Odometry, Percept

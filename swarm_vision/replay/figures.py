@@ -14,7 +14,7 @@ from matplotlib.patches import Circle
 from PIL import Image
 
 from swarm_vision.analysis.measures.steering import TERM_COLOURS
-from swarm_vision.arrays import TAU, Floats, wrap
+from swarm_vision.common.arrays import TAU, Floats, wrap
 from swarm_vision.replay.log import Replay, Still, obstacle_points, turn_terms
 
 _WHOLE, _PARTIAL, _OBSTACLE, _COMMAND, _RETURN = (

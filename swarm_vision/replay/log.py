@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats
+from swarm_vision.common.arrays import TAU, Floats
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.terms import SPEED_TERMS, TURN_TERMS
 from swarm_vision.onboard.checks.stream import Observation

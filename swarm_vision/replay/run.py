@@ -12,8 +12,9 @@ import numpy as np
 
 from swarm_vision.analysis.io.bag import Bag, Topic, seconds
 from swarm_vision.analysis.measures.steering import steering_shares
+from swarm_vision.common.errors import InputError, RunError
+from swarm_vision.common.params import flatten, validate
 from swarm_vision.control.config import RobotParams
-from swarm_vision.errors import InputError, RunError
 from swarm_vision.onboard.checks.stream import Observation, Visibility
 from swarm_vision.onboard.messages import STILL, Velocity
 from swarm_vision.onboard.params import (
@@ -24,7 +25,6 @@ from swarm_vision.onboard.params import (
     robot_parameters,
 )
 from swarm_vision.onboard.robot import Onboard
-from swarm_vision.params import flatten, validate
 from swarm_vision.replay import source
 from swarm_vision.replay.log import BLOB_COLUMNS, SCAN_COLUMNS, Replay, ReplayLog, turn_terms
 from swarm_vision.replay.source import CLOUDS, IMAGES, SCANS

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from swarm_vision.analysis.io.bag import Bag, Topic, seconds
-from swarm_vision.errors import InputError, unknown
+from swarm_vision.common.errors import InputError, unknown
 from swarm_vision.perception.laser.scan import Scan, ScanGeometry
 from swarm_vision.perception.pose import Pose
 

@@ -9,11 +9,11 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.params import Row, assign, describe, flatten, validate
+from swarm_vision.common.textfiles import parse_yaml
 from swarm_vision.control.own_law import OwnLaw
-from swarm_vision.errors import InputError
 from swarm_vision.onboard.params import FIXED_KEYS, NodeParams
-from swarm_vision.params import Row, assign, describe, flatten, validate
-from swarm_vision.textfiles import parse_yaml
 
 _RCLPY_KEYS = ("use_sim_time", "start_type_description_service", "qos_overrides")
 _NOTHING = ("null", "None", "~")  # what `--params-file` and `ros2 param load` make of YAML's null

@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.laser.scan import Scan, ScanGeometry
 from swarm_vision.perception.pose import Pose
 

@@ -2,7 +2,7 @@
 
 import re
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 NODE_NAME = "pilot"
 

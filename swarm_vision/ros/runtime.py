@@ -13,8 +13,8 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
-from swarm_vision.errors import InputError, RunError
-from swarm_vision.processes import Stop, catch_signals
+from swarm_vision.common.errors import InputError, RunError
+from swarm_vision.common.processes import Stop, catch_signals
 
 SPIN_SLICE = 0.05
 """Seconds for which an executor runs before a stop request is looked at."""

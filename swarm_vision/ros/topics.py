@@ -9,7 +9,7 @@ import numpy as np
 from transforms3d.euler import euler2quat
 
 from swarm_vision.analysis.metrics import Period, minimum_image, unit_vectors
-from swarm_vision.arrays import Floats, wrap
+from swarm_vision.common.arrays import Floats, wrap
 from swarm_vision.onboard.base_topics import BASE_TOPICS
 from swarm_vision.ros import messages
 from swarm_vision.ros.names import STOP_TOPIC

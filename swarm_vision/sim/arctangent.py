@@ -5,7 +5,7 @@ In a loop it is 13 times as fast as `math.atan2`, and the ideal sensor needs two
 
 import math
 
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.compiled import subroutine
 
 _TAN_EIGHTH = 0.41421356237309503  # tan(pi / 8)
 

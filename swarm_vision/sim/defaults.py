@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from swarm_vision.common.errors import unknown
+from swarm_vision.common.params import P, validate
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.own_law import OwnLaw
-from swarm_vision.errors import unknown
-from swarm_vision.params import P, validate
 from swarm_vision.sim.arena.params import default_size
 from swarm_vision.sim.realism import LEVELS
 

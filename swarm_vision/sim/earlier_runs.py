@@ -10,12 +10,12 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
+from swarm_vision.common.params import assign, flatten
+from swarm_vision.common.resources import resource_path
+from swarm_vision.common.textfiles import parse_yaml, read_yaml
 from swarm_vision.control.params import LayerParams
 from swarm_vision.control.registry import BUILT_IN
-from swarm_vision.params import assign, flatten
-from swarm_vision.resources import resource_path
 from swarm_vision.sim.realism import Flaws
-from swarm_vision.textfiles import parse_yaml, read_yaml
 
 _COMMENT = re.compile(r"^# layer in effect for (\S+): (\{.*\})\s*$", re.MULTILINE)
 

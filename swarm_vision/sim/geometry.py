@@ -9,8 +9,8 @@ from typing import SupportsFloat, TypeVar
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.compiled import subroutine
 
 Vector = tuple[float, float]
 Real = TypeVar("Real", float, np.float32)

@@ -1,6 +1,6 @@
 """Which keys a scenario ignores, so that setting one is not mistaken for a result."""
 
-from swarm_vision.params import describe, flatten
+from swarm_vision.common.params import describe, flatten
 from swarm_vision.sim.earlier_runs import was_default
 from swarm_vision.sim.realism import Flaws
 from swarm_vision.sim.scenario import Scenario

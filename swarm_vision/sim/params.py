@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import model_validator
 
-from swarm_vision import limits
+from swarm_vision.common import limits
+from swarm_vision.common.hardware import HOKUYO, LASERS, LaserName, RobotModel
+from swarm_vision.common.params import Params, Task, param
 from swarm_vision.control.config import set_defaults
-from swarm_vision.hardware import HOKUYO, LASERS, LaserName, RobotModel
-from swarm_vision.params import Params, Task, param
 from swarm_vision.perception.laser.scan import ScanGeometry
 
 

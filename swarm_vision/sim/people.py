@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats
-from swarm_vision.compiled import Records, compiled, inlined, layout_of, records
+from swarm_vision.common.arrays import TAU, Floats
+from swarm_vision.common.compiled import Records, compiled, inlined, layout_of, records
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.arena import Arena, bounds
 from swarm_vision.sim.arena.geometry import corners, sides

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy
 
-from swarm_vision.arrays import Bools, Floats
-from swarm_vision.compiled import compiled
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Bools, Floats
+from swarm_vision.common.compiled import compiled
+from swarm_vision.common.errors import InputError
 from swarm_vision.sim.arena import Arena, bounds, build_arena, contains, middle
 from swarm_vision.sim.geometry import cast_rays
 

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 from swarm_vision.control.base import Command
 from swarm_vision.perception.laser.scan import ScanGeometry
 

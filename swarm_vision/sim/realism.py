@@ -6,8 +6,8 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
-from swarm_vision.params import Params, Task, param
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.params import Params, Task, param
 
 DEAD_TIME_SHARE = 0.6
 """Of `wheel_lag`, the share before the wheels respond; the rest is their time constant. A guess."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from swarm_vision.analysis.summary import order_series, summarize
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats, wrap
+from swarm_vision.common.arrays import Floats, wrap
 from swarm_vision.sim.arena import build_arena
 from swarm_vision.sim.scenario import Scenario
 

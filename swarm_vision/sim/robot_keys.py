@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Ints
+from swarm_vision.common.arrays import Ints
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.params import assign
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.own_law import LawClass
-from swarm_vision.errors import InputError
-from swarm_vision.params import assign
 from swarm_vision.sim.scenario import GROUP_KEYS, Scenario
 
 

@@ -10,7 +10,12 @@ import numpy as np
 import yaml
 from pydantic import PrivateAttr, model_validator
 
-from swarm_vision import __version__, limits
+from swarm_vision import __version__
+from swarm_vision.common import limits
+from swarm_vision.common.errors import InputError, nearest
+from swarm_vision.common.params import Task, assign, flatten, param, section, validate
+from swarm_vision.common.resources import not_found, shipped
+from swarm_vision.common.textfiles import read_text, read_yaml
 from swarm_vision.control.config import RobotParams, set_defaults
 from swarm_vision.control.law_keys import (
     by_name,
@@ -19,9 +24,6 @@ from swarm_vision.control.law_keys import (
     load_given,
     map_controllers,
 )
-from swarm_vision.errors import InputError, nearest
-from swarm_vision.params import Task, assign, flatten, param, section, validate
-from swarm_vision.resources import not_found, shipped
 from swarm_vision.sim.arena import ArenaParams
 from swarm_vision.sim.arena.params import anchor_map
 from swarm_vision.sim.defaults import Defaults, check_sections, defaults_of, with_stored_defaults
@@ -40,7 +42,6 @@ from swarm_vision.sim.sensors.camera.params import RenderParams
 from swarm_vision.sim.sensors.ideal.params import MAX_AGENTS, IdealParams
 from swarm_vision.sim.worlds.paper.params import MAX_STEPS, PaperParams
 from swarm_vision.sim.worlds.space.params import SpaceParams
-from swarm_vision.textfiles import read_text, read_yaml
 
 FORMAT_VERSION = 1
 

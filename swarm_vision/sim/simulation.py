@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError, RunError
 from swarm_vision.control.base import Command, command_fault
-from swarm_vision.errors import InputError, RunError
 from swarm_vision.perception.percept import Percept
 from swarm_vision.sim.result import Result
 from swarm_vision.sim.robot_keys import RobotKeys

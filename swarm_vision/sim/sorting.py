@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import inlined, subroutine
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.compiled import inlined, subroutine
 
 _FEW = 200  # keys, up to which counting beats a merge sort: it has no branch to mispredict
 

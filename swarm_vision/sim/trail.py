@@ -3,8 +3,8 @@
 A trail is an array (steps, N, columns), the newest first. Its first columns are x, y and yaw.
 """
 
-from swarm_vision.arrays import Floats
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.geometry import shortest
 

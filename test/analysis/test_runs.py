@@ -13,7 +13,7 @@ import pytest
 from swarm_vision.analysis.io.bag import Bag
 from swarm_vision.analysis.recording import load_tracks
 from swarm_vision.analysis.summary import order_series
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 pytestmark = pytest.mark.skipif(not importlib.util.find_spec("rclpy"), reason="needs rclpy")
 RUN = [sys.executable, "-m", "swarm_vision", "run", "--ros", "--record", "--no-report", "--json"]

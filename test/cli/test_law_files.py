@@ -13,9 +13,9 @@ from fixtures.law_files import CIRCLE
 
 import swarm_vision as sv
 from swarm_vision.analysis.recording import load_tracks
+from swarm_vision.common.textfiles import read_yaml
 from swarm_vision.sim.run_folder import describe_run, discard_if_unrun
 from swarm_vision.sim.scenario import load_without_own_laws
-from swarm_vision.textfiles import read_yaml
 
 RUN = "run --robots 3 --duration 1 --no-report --json"
 SWEEP = "sweep sweep.yaml --out out --workers 1"

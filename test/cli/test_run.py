@@ -11,7 +11,7 @@ from swarm_vision import load_scenario, simulate
 from swarm_vision.analysis.io.stored_tracks import read_people
 from swarm_vision.analysis.recording import load_tracks
 from swarm_vision.cli.main import COMMANDS, main
-from swarm_vision.resources import resource_path
+from swarm_vision.common.resources import resource_path
 
 COMMAND = [sys.executable, "-m", "swarm_vision"]
 HEARING_HANGUPS = ["env", "--default-signal=HUP", *COMMAND]  # even if the tests run under nohup

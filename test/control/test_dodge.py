@@ -5,7 +5,7 @@ from cmath import rect
 import numpy as np
 import pytest
 
-from swarm_vision.compiled import layout_of, records
+from swarm_vision.common.compiled import layout_of, records
 from swarm_vision.control.dodge import Headings, blocked_headings, dodged
 from swarm_vision.control.params import LayerParams
 

@@ -14,7 +14,7 @@ import pytest
 
 from swarm_vision import load_scenario, simulate
 from swarm_vision.analysis.recording import load_tracks
-from swarm_vision.hardware import MODELS
+from swarm_vision.common.hardware import MODELS
 from swarm_vision.ros.simulation.isolation import claim_domain, local_environment
 from swarm_vision.sim.scenario import save_scenario
 

@@ -10,10 +10,10 @@ import pytest
 from fixtures.law_files import CIRCLE
 
 import swarm_vision as sv
+from swarm_vision.common.params import assign, validate
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.laws.lch import Lch
 from swarm_vision.control.own_law import law_name
-from swarm_vision.params import assign, validate
 from swarm_vision.sim.idle_keys import idle_settings
 
 APART = {"arena": "open", "duration": 2, "start.poses": [[0, 0, 0], [0, 5, 0]]}

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from swarm_vision import Command, load_scenario, simulate
+from swarm_vision.common.hardware import MODELS
 from swarm_vision.control.params import SafetyParams
 from swarm_vision.control.safety import Safety
 from swarm_vision.control.terms import Terms
-from swarm_vision.hardware import MODELS
 
 RADIUS = MODELS["create1"].radius
 AGILE = {"acceleration": 100, "turn_acceleration": 1000, "margin": 0.1, "horizon": 1}

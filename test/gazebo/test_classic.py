@@ -8,14 +8,14 @@ import numpy as np
 import psutil
 import pytest
 
-from swarm_vision.arrays import wrap
+from swarm_vision.common.arrays import wrap
+from swarm_vision.common.errors import RunError
+from swarm_vision.common.resources import resource_path
 from swarm_vision.control.base import Command
-from swarm_vision.errors import RunError
 from swarm_vision.gazebo.classic import CONTROL, ClassicLink, open_classic
 from swarm_vision.gazebo.messages import message_class
 from swarm_vision.gazebo.plant import GazeboPlant
 from swarm_vision.perception.camera.segmenter import CameraSegmenter
-from swarm_vision.resources import resource_path
 from swarm_vision.sim.arena import build_arena
 from swarm_vision.sim.placement import start_poses
 from swarm_vision.sim.scenario import load_scenario

@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 import xacro
 
+from swarm_vision.common.hardware import MODELS
+from swarm_vision.common.resources import resource_path
 from swarm_vision.gazebo.bridge import bridge_config
 from swarm_vision.gazebo.programs import classic_environment
 from swarm_vision.gazebo.shipped import ARENAS, shipped_files
 from swarm_vision.gazebo.world import write_world
-from swarm_vision.hardware import MODELS
-from swarm_vision.resources import resource_path
 from swarm_vision.sim.scenario import load_scenario
 
 # Every arena, model and kind of sensor occurs.

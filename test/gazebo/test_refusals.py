@@ -8,7 +8,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from swarm_vision.errors import InputError, RunError
+from swarm_vision.common.errors import InputError, RunError
 from swarm_vision.gazebo import install
 from swarm_vision.gazebo.programs import default_sim, require
 from swarm_vision.gazebo.supervisor import Supervisor

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from swarm_vision.arrays import wrap
-from swarm_vision.compiled import layout_of, records
+from swarm_vision.common.arrays import wrap
+from swarm_vision.common.compiled import layout_of, records
 from swarm_vision.onboard.odometry_log import (
     HISTORY,
     OdometryLog,

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from swarm_vision import Command
-from swarm_vision.arrays import wrap
+from swarm_vision.common.arrays import wrap
 from swarm_vision.onboard.odometry_log import readings_of
 from swarm_vision.onboard.own_motion import OwnMotion
 from swarm_vision.perception.pose import Pose

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from swarm_vision import Command, Controller, RunError
-from swarm_vision.arrays import wrap
+from swarm_vision.common.arrays import wrap
+from swarm_vision.common.params import validate
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.pilot import Pilot
-from swarm_vision.params import validate
 from swarm_vision.perception.params import TrackerParams
 from swarm_vision.perception.percept import Blobs, Obstacles, Odometry
 from swarm_vision.perception.tracker import Tracker

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from swarm_vision.arrays import wrap
+from swarm_vision.common.arrays import wrap
 from swarm_vision.perception.params import TrackerParams
 from swarm_vision.perception.percept import Blobs, Obstacles, Odometry
 from swarm_vision.perception.tracker import Tracker

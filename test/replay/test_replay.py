@@ -10,7 +10,7 @@ from rosbags.typesys import Stores, get_typestore
 from swarm_vision import load_scenario
 from swarm_vision.analysis.io.bag import Bag
 from swarm_vision.cli.main import main
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.laser.scan import ScanGeometry
 from swarm_vision.replay.run import replay
 from swarm_vision.ros import messages

@@ -8,8 +8,8 @@ pytest.importorskip("rclpy", reason="rclpy is not installed")
 from rclpy.node import Node
 from rclpy.parameter import Parameter, parameter_dict_from_yaml_file
 
+from swarm_vision.common.params import assign
 from swarm_vision.onboard.params import FIXED_KEYS
-from swarm_vision.params import assign
 from swarm_vision.ros.live_parameters import LiveParameters
 
 CHOICES = [

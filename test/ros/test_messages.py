@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from transforms3d.euler import euler2quat
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.laser.scan import ScanGeometry
 from swarm_vision.perception.percept import Obstacles, Percept
 from swarm_vision.ros import messages

@@ -4,13 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from swarm_vision import InputError, Scenario, load_scenario
+from swarm_vision.common.params import assign, describe, parse_settings
+from swarm_vision.common.resources import shipped
+from swarm_vision.common.textfiles import parse_yaml, read_yaml
 from swarm_vision.control.registry import controller_class
-from swarm_vision.params import assign, describe, parse_settings
-from swarm_vision.resources import shipped
 from swarm_vision.sim.arena import params as arena_params
 from swarm_vision.sim.realism import LEVELS, Flaws
 from swarm_vision.sim.scenario import save_scenario
-from swarm_vision.textfiles import parse_yaml, read_yaml
 
 TEXT = "# Übung\nrobots: 7\narena: ring\nvisual_vicsek:\n  eta: 0.01\n"
 

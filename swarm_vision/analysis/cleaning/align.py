@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from swarm_vision import limits
 from swarm_vision.analysis.io.streams import Stream, some
 from swarm_vision.analysis.metrics import Period, minimum_image
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.arrays import Floats, wrap
-from swarm_vision.errors import InputError
+from swarm_vision.common import limits
+from swarm_vision.common.arrays import Floats, wrap
+from swarm_vision.common.errors import InputError
 
 # A silence of more than this many usual intervals is a gap; in a table, so is one missing frame.
 _GAP, _FRAME_GAP = 3.5, 1.6

@@ -20,8 +20,8 @@ from swarm_vision.analysis.metrics import Period
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.analysis.provenance import Provenance
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 
 _STILL = 0.05  # metres, or this share of the distance between neighbours if that is less
 _LEAST_JUMP = 5.0  # times that

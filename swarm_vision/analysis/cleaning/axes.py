@@ -9,8 +9,8 @@ import numpy as np
 from swarm_vision.analysis.io.poses import is_private
 from swarm_vision.analysis.io.streams import Stream, poses_from
 from swarm_vision.analysis.provenance import Provenance
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 
 # For each up axis: the axes that become x, y and z, and their signs. Both are rotations.
 _TURNS = {"y": ([0, 2, 1], [1, -1, 1]), "x": ([1, 2, 0], [1, 1, 1])}

@@ -10,7 +10,7 @@ from swarm_vision.analysis import metrics
 from swarm_vision.analysis.cleaning.paths import NOISE_REACH, noise, noise_share, steps
 from swarm_vision.analysis.io.streams import Stream, some
 from swarm_vision.analysis.metrics import Period
-from swarm_vision.arrays import Bools, Floats
+from swarm_vision.common.arrays import Bools, Floats
 
 _LEAST_FRAMES, _LEAST_STEPS = 5, 20
 _NOISY = 0.15  # the share of noise in the squared steps that adds 5% to the speed

@@ -10,7 +10,7 @@ from swarm_vision.analysis import metrics
 from swarm_vision.analysis.cleaning.repairs import Repairs
 from swarm_vision.analysis.io.streams import Stream, some
 from swarm_vision.analysis.provenance import Provenance
-from swarm_vision.arrays import Floats, Ints
+from swarm_vision.common.arrays import Floats, Ints
 
 _RESTART = 1.0  # seconds: a stamp further back than this is late, or from a clock that was reset
 _LASTING = 5  # samples that a clock must keep to, before and after it is reset

@@ -14,8 +14,8 @@ from swarm_vision.analysis.io.poses import is_private
 from swarm_vision.analysis.io.streams import Stream, some
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.analysis.provenance import Provenance
-from swarm_vision.errors import InputError, unknown
-from swarm_vision.hardware import MODELS
+from swarm_vision.common.errors import InputError, unknown
+from swarm_vision.common.hardware import MODELS
 
 _SAME_SPOT = 0.05  # metres: no two robots fit this close
 _REMEDY = (

@@ -12,7 +12,7 @@ from swarm_vision.analysis.io.poses import is_private
 from swarm_vision.analysis.io.streams import Stream, some
 from swarm_vision.analysis.metrics import Period, length
 from swarm_vision.analysis.provenance import Provenance
-from swarm_vision.arrays import Bools, Floats
+from swarm_vision.common.arrays import Bools, Floats
 
 _ABRUPT = 3.0  # times an ordinary step; chosen by trial, as are the other ratios in this package
 _LEAST_SAMPLES = 5  # to say that something never moves

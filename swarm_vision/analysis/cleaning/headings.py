@@ -10,7 +10,7 @@ from swarm_vision.analysis.cleaning.repairs import Repairs
 from swarm_vision.analysis.cleaning.yaw import Traveller, checked_yaw, strides
 from swarm_vision.analysis.io.streams import Stream
 from swarm_vision.analysis.metrics import Period
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 _TRAVEL = 10.0  # times the distance that counts as standing still
 

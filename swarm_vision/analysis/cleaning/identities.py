@@ -15,7 +15,7 @@ from swarm_vision.analysis.cleaning.paths import in_space
 from swarm_vision.analysis.cleaning.repairs import Repairs
 from swarm_vision.analysis.io.streams import Stream, joined
 from swarm_vision.analysis.metrics import Period
-from swarm_vision.arrays import Floats, Ints
+from swarm_vision.common.arrays import Floats, Ints
 
 _CHECKED_FRAMES, _CHECKED_INDIVIDUALS = 100, 200
 _LURCH = 1.5  # times the step before; fast but steady motion never lurches

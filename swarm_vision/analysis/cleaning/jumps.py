@@ -24,7 +24,7 @@ from swarm_vision.analysis.cleaning.paths import (
 from swarm_vision.analysis.cleaning.repairs import Repairs
 from swarm_vision.analysis.io.streams import Stream, some
 from swarm_vision.analysis.metrics import Period
-from swarm_vision.arrays import Floats, Ints
+from swarm_vision.common.arrays import Floats, Ints
 
 _SUDDEN = 10.0  # times the speed that nine in ten of the group's steps stay under
 _STANDS_OUT = 5.0  # times the median of the steps round it, which a dart of several frames does not

@@ -7,7 +7,7 @@ import numpy as np
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.io.streams import Stream
 from swarm_vision.analysis.metrics import Period
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 NOISE_REACH = 10.0
 """Standard deviations. Gaussian noise never carries a point this far from another of its own."""

@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from swarm_vision.analysis import metrics
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 
 _DEGREE = 2
 _LEAST_FRAMES = 5  # a parabola through three points changes none

@@ -16,7 +16,7 @@ from swarm_vision.analysis.cleaning.paths import NOISE_REACH, noise, steps
 from swarm_vision.analysis.cleaning.repairs import Repairs
 from swarm_vision.analysis.io.streams import some
 from swarm_vision.analysis.metrics import Period
-from swarm_vision.arrays import Bools, Floats, Ints, wrap
+from swarm_vision.common.arrays import Bools, Floats, Ints, wrap
 
 _LEAST_STRIDES = 4
 _LEAST_OFFSET = np.radians(5)

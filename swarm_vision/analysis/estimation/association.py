@@ -30,8 +30,8 @@ from swarm_vision.analysis.estimation.kalman import (
 )
 from swarm_vision.analysis.estimation.steps import Sightings
 from swarm_vision.analysis.estimation.tracklets import NONE
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import compiled, inlined, subroutine
+from swarm_vision.common.arrays import Bools, Floats, Ints
+from swarm_vision.common.compiled import compiled, inlined, subroutine
 
 # Gates on the squared Mahalanobis distance, which is χ² with two degrees of freedom. Tuned.
 _GATE = 20.0  # lets 99.995% of a robot's sightings through

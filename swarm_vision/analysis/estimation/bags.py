@@ -15,8 +15,8 @@ from swarm_vision.analysis.io import naming
 from swarm_vision.analysis.io.bag import Bag, header_seconds
 from swarm_vision.analysis.io.streams import Stream
 from swarm_vision.analysis.provenance import Provenance
-from swarm_vision.errors import InputError
-from swarm_vision.params import validate
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.params import validate
 from swarm_vision.perception.frame_tree import FrameTree
 from swarm_vision.perception.laser.params import LaserParams
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from swarm_vision.analysis.estimation.geometry import FORWARD, LEFT, TURN
 from swarm_vision.analysis.estimation.steps import Sightings
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 SCALE_SIGMA = 0.12
 """σ of the two scales of odometry, before anything is seen. Tuned."""

@@ -25,7 +25,7 @@ from swarm_vision.analysis.estimation.steps import (
 )
 from swarm_vision.analysis.estimation.swarm_filter import SwarmFilter
 from swarm_vision.analysis.estimation.tracklets import link_all
-from swarm_vision.arrays import Floats, Ints
+from swarm_vision.common.arrays import Floats, Ints
 
 # Tuned.
 _LENGTH = 7  # successive sightings in a descriptor; with more, small flocks' clocks were missed

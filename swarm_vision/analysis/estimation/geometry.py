@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 Points = NDArray[np.complex128]
 

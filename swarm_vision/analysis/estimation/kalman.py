@@ -38,8 +38,8 @@ from swarm_vision.analysis.estimation.geometry import (
     positions,
 )
 from swarm_vision.analysis.estimation.steps import START_SIGMA, STEP, Sightings
-from swarm_vision.arrays import TAU, Bools, Floats, Ints
-from swarm_vision.compiled import compiled, subroutine
+from swarm_vision.common.arrays import TAU, Bools, Floats, Ints
+from swarm_vision.common.compiled import compiled, subroutine
 
 SIZE = 6
 """Components of one robot's state: X, Y and YAW, and then these."""

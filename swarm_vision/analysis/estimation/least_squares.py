@@ -19,7 +19,7 @@ from scipy import sparse
 from scipy.linalg import cholesky_banded
 from scipy.linalg.lapack import dtbtrs
 
-from swarm_vision.arrays import Bools, Floats, Ints
+from swarm_vision.common.arrays import Bools, Floats, Ints
 
 _HUBER_SCALE, _CAUCHY_SCALE = 2.0, 3.0  # in σ, from which a residual is played down. Tuned
 

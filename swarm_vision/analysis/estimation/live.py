@@ -14,7 +14,7 @@ from swarm_vision.analysis.estimation.resets import LiveOdometry
 from swarm_vision.analysis.estimation.slips import MOST_MISSED, SlipCheck
 from swarm_vision.analysis.estimation.steps import STEP, RobotLog, Step, View, step_times, to_steps
 from swarm_vision.analysis.estimation.swarm_filter import SwarmFilter, is_given
-from swarm_vision.arrays import TAU, Bools, Floats
+from swarm_vision.common.arrays import TAU, Bools, Floats
 from swarm_vision.perception.pose import Pose
 
 # Chosen, for robots on Wi-Fi. In seconds:

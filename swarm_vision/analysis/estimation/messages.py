@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swarm_vision.analysis.estimation.steps import STEP, View
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
-from swarm_vision.params import validate
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.params import validate
 from swarm_vision.perception.frame_tree import FrameTree
 from swarm_vision.perception.laser.params import LaserParams
 from swarm_vision.perception.laser.scan import ScanGeometry

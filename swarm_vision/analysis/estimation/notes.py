@@ -11,7 +11,7 @@ from swarm_vision.analysis.estimation.trust import DOUBTFUL_ERROR
 from swarm_vision.analysis.estimation.whole import EstimatedPoses
 from swarm_vision.analysis.io.streams import some
 from swarm_vision.analysis.provenance import Provenance
-from swarm_vision.arrays import Floats, wrap
+from swarm_vision.common.arrays import Floats, wrap
 
 BRIEFLY = 0.02
 """The share of a robot's poses that is too small to count, or to miss. Chosen."""

@@ -20,7 +20,7 @@ import numpy as np
 from swarm_vision.analysis.estimation.calibration import SCALE_SIGMA
 from swarm_vision.analysis.estimation.geometry import FORWARD, TURN, Points, displacements
 from swarm_vision.analysis.estimation.steps import STEP, Sightings
-from swarm_vision.arrays import Bools, Floats, Ints
+from swarm_vision.common.arrays import Bools, Floats, Ints
 
 # Tuned.
 _ITERATIONS = 4  # of Gauss-Newton

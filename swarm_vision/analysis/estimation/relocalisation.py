@@ -16,7 +16,7 @@ from swarm_vision.analysis.estimation.association import is_robot
 from swarm_vision.analysis.estimation.calibration import OdometryCalibration
 from swarm_vision.analysis.estimation.registration import Match, recognise
 from swarm_vision.analysis.estimation.steps import Sightings, Step, concatenated
-from swarm_vision.arrays import Bools, Floats, Ints
+from swarm_vision.common.arrays import Bools, Floats, Ints
 
 SEARCH_INTERVAL = 4
 """Steps between searches. Chosen."""

@@ -23,7 +23,7 @@ from swarm_vision.analysis.estimation.geometry import (
 )
 from swarm_vision.analysis.io.streams import Stream, some
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.arrays import Bools, Floats, Ints, wrap
+from swarm_vision.common.arrays import Bools, Floats, Ints, wrap
 from swarm_vision.perception.pose import Pose
 
 # Chosen. Pairs are for distance (metres) and for turn (radians).

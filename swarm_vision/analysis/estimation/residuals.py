@@ -25,7 +25,7 @@ from swarm_vision.analysis.estimation.kalman import LEAST_RANGE
 from swarm_vision.analysis.estimation.least_squares import Derivatives, Loss, Residuals, Variable
 from swarm_vision.analysis.estimation.steps import START_SIGMA, STEP, Sightings, Steps
 from swarm_vision.analysis.estimation.swarm_filter import is_given
-from swarm_vision.arrays import Floats, Ints, wrap
+from swarm_vision.common.arrays import Floats, Ints, wrap
 
 
 class Unknowns:

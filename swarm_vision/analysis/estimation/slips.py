@@ -15,7 +15,7 @@ from scipy.ndimage import find_objects, label
 from swarm_vision.analysis.estimation.association import is_robot
 from swarm_vision.analysis.estimation.geometry import TURN, YAW, displacements, positions
 from swarm_vision.analysis.estimation.steps import STEP, Step, Steps
-from swarm_vision.arrays import TAU, Bools, Floats, Ints
+from swarm_vision.common.arrays import TAU, Bools, Floats, Ints
 
 MOST_MISSED = 20.0
 """Expected sightings that may fail to come before a robot is left out. Chosen; on the

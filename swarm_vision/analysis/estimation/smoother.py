@@ -28,7 +28,7 @@ from swarm_vision.analysis.estimation.least_squares import (
 )
 from swarm_vision.analysis.estimation.residuals import Matched, Unknowns
 from swarm_vision.analysis.estimation.steps import Steps
-from swarm_vision.arrays import Bools, Floats, Ints
+from swarm_vision.common.arrays import Bools, Floats, Ints
 
 
 class NoiseFactors(NamedTuple):

@@ -18,7 +18,7 @@ from swarm_vision.analysis.estimation.geometry import (
     displacements,
     positions,
 )
-from swarm_vision.arrays import Bools, Floats, Ints
+from swarm_vision.common.arrays import Bools, Floats, Ints
 
 STEP = 0.5
 """Seconds between the moments at which poses are estimated. Chosen: the work grows with their

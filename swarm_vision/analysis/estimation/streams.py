@@ -25,8 +25,8 @@ from swarm_vision.analysis.estimation.whole import EstimatedPoses, estimate
 from swarm_vision.analysis.io.streams import Stream
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.analysis.provenance import Provenance
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 
 MAX_WORK = 4_000_000
 """Steps times robots squared, which is what memory grows with. Chosen: 3.8 hours of 12 robots."""

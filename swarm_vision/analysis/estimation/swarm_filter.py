@@ -22,7 +22,7 @@ from swarm_vision.analysis.estimation.kalman import SIZE, State
 from swarm_vision.analysis.estimation.relocalisation import SEARCH_INTERVAL, Placement, Relocaliser
 from swarm_vision.analysis.estimation.steps import Step, Steps
 from swarm_vision.analysis.estimation.tracklets import Tracklets
-from swarm_vision.arrays import Bools, Floats, Ints
+from swarm_vision.common.arrays import Bools, Floats, Ints
 
 # Chosen, as a budget: the work of a step grows as hypotheses × robots².
 _WORK, _FEWEST_HYPOTHESES, _MOST_HYPOTHESES = 3000, 4, 120

@@ -14,8 +14,8 @@ import numpy as np
 
 from swarm_vision.analysis.estimation.geometry import FORWARD, LEFT, TURN, Points
 from swarm_vision.analysis.estimation.steps import STEP, Sightings, Steps
-from swarm_vision.arrays import TAU, Bools, Floats, Ints
-from swarm_vision.compiled import compiled, subroutine
+from swarm_vision.common.arrays import TAU, Bools, Floats, Ints
+from swarm_vision.common.compiled import compiled, subroutine
 
 NONE = -1
 """In place of the index of a tracklet or sighting, where there is none."""

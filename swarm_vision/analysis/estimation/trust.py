@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swarm_vision.analysis.estimation.steps import Sightings
-from swarm_vision.arrays import Bools, Floats, Ints
+from swarm_vision.common.arrays import Bools, Floats, Ints
 
 MAX_ROBOTS = 40
 """The most robots whose poses are estimated. Chosen: the work grows as the cube of their number."""

@@ -20,7 +20,7 @@ from swarm_vision.analysis.estimation.smoother import Solution, smooth
 from swarm_vision.analysis.estimation.steps import RobotLog, Steps, step_times, to_steps
 from swarm_vision.analysis.estimation.swarm_filter import Direction, Pass, SwarmFilter, is_given
 from swarm_vision.analysis.estimation.tracklets import link_all
-from swarm_vision.arrays import Bools, Floats, Ints, wrap
+from swarm_vision.common.arrays import Bools, Floats, Ints, wrap
 
 _MOST_PASSES = 5  # Chosen, as a budget
 _LEAST_MATCHES = 6  # between two robots, for them to share a frame. Tuned

@@ -36,8 +36,8 @@ from swarm_vision.analysis.io.storage.base import (
     Storage,
     inflated_blocks,
 )
-from swarm_vision.errors import InputError, unknown
-from swarm_vision.textfiles import read_yaml
+from swarm_vision.common.errors import InputError, unknown
+from swarm_vision.common.textfiles import read_yaml
 
 _BAG_NAME = re.compile(r"\.(mcap|db3|sqlite3|bag)(\.zstd?|\.active)?$", re.IGNORECASE)
 _MAGICS = (mcap.MAGIC, sqlite.MAGIC, b"#ROSBAG", b"#ROSRECORD", ZSTD_MAGIC)

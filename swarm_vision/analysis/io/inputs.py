@@ -14,8 +14,8 @@ from pydantic import BaseModel, FiniteFloat, NonNegativeFloat, PositiveFloat, Va
 
 from swarm_vision.analysis.io.bag import bag_files, is_bag_file, natural_order
 from swarm_vision.analysis.io.stored_tracks import FILE_NAME
-from swarm_vision.errors import InputError
-from swarm_vision.textfiles import read_text
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.textfiles import read_text
 
 _DEPTH = 3
 _TABLE_SUFFIXES = (

@@ -17,7 +17,7 @@ from swarm_vision.analysis.io.streams import LOGGED_WIDTH, Stream, logged_stream
 from swarm_vision.analysis.io.transforms import TF_TYPES, read_transforms
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.analysis.provenance import Provenance
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 _ODOMETRY = "nav_msgs/msg/Odometry"
 _POSE_TYPES = (

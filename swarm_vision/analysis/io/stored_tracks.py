@@ -11,13 +11,13 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from swarm_vision import limits
 from swarm_vision.analysis.io.streams import chosen_robots
 from swarm_vision.analysis.io.terms import TurnLog, logs_of_run
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common import limits
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 
 FILE_NAME = "tracks.npz"
 VERSION = 1

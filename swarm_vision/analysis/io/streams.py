@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.errors import unknown
+from swarm_vision.common.arrays import Bools, Floats, Ints
+from swarm_vision.common.errors import unknown
 
 LOGGED_WIDTH = 9
 """Numbers in a row for `logged_stream`."""

@@ -16,7 +16,7 @@ from swarm_vision.analysis.io.bag import Bag, seconds
 from swarm_vision.analysis.io.naming import robot_name
 from swarm_vision.analysis.io.streams import some
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Bools, Floats
+from swarm_vision.common.arrays import Bools, Floats
 
 MOST_NAMES, LONGEST_NAME = 16, 40
 """Of the terms in one recording, and of the letters in a term's name."""

@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation, Slerp
 from swarm_vision.analysis.io import naming
 from swarm_vision.analysis.io.bag import Bag, seconds
 from swarm_vision.analysis.io.streams import LOGGED_WIDTH, Stream, logged_stream
-from swarm_vision.arrays import Bools, Floats
+from swarm_vision.common.arrays import Bools, Floats
 
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 _IDENTITY = (0.0, 0.0, 0.0, 1.0)

@@ -9,7 +9,7 @@ import numpy as np
 
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Bools, Floats
+from swarm_vision.common.arrays import Bools, Floats
 
 _RESTING = 0.3  # of the group's usual speed
 _LEAST_SHARE = 0.5  # of the usual time on the move

@@ -6,7 +6,7 @@ import numpy as np
 
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 _POSES = 200_000  # for the figures that relate one to the others
 

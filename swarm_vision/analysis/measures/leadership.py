@@ -9,7 +9,7 @@ import numpy as np
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.measures.activity import takes_part, travelling
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Bools, Floats, Ints
+from swarm_vision.common.arrays import Bools, Floats, Ints
 
 MAX_INDIVIDUALS = 100
 """The cost is quadratic, and a larger group gets no delays."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 TERM_COLOURS = (
     *("#0072b2", "#009e73", "#e69f00", "#56b4e9", "#cc79a7"),

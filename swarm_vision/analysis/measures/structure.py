@@ -8,7 +8,7 @@ import numpy as np
 
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats, Ints
+from swarm_vision.common.arrays import Floats, Ints
 
 _PAIRS = 400_000  # looked at in all, in frames spread evenly over the run
 _FOCAL = 100  # individuals whose pairs are looked at in a frame

@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.report.scene import PERSON_RADIUS, Scene, round_step
-from swarm_vision.arrays import TAU, Floats
+from swarm_vision.common.arrays import TAU, Floats
 
 Colour = tuple[int, ...]
 

@@ -18,7 +18,7 @@ from swarm_vision.analysis.measures.individuals import individual_figures
 from swarm_vision.analysis.report.outputs import FORMAT_VERSION, arrow_column
 from swarm_vision.analysis.report.scene import Scene
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.textfiles import inert
+from swarm_vision.common.textfiles import inert
 
 MAX_CSV_POSES = 1_000_000
 """Longer tracks are written as Parquet alone; a spreadsheet would not hold them."""

@@ -19,7 +19,7 @@ from swarm_vision.analysis.measures.leadership import MAX_INDIVIDUALS
 from swarm_vision.analysis.measures.steering import TERM_COLOURS, ranked_shares
 from swarm_vision.analysis.report.headline import extent, headline, reading
 from swarm_vision.analysis.report.scene import COLOURS, PERSON_RADIUS, Scene
-from swarm_vision.arrays import TAU, Floats
+from swarm_vision.common.arrays import TAU, Floats
 
 # With the views, these keep the page under 20 MB however long the recording.
 _POSES = 1_000_000

@@ -20,7 +20,7 @@ from swarm_vision.analysis.report.html import write_report
 from swarm_vision.analysis.report.scene import Scene
 from swarm_vision.analysis.summary import summarize
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 FORMAT_VERSION = 1
 

@@ -21,7 +21,7 @@ from swarm_vision.analysis.measures.structure import (
 )
 from swarm_vision.analysis.summary import Series, order_series, order_spread
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats, Ints
+from swarm_vision.common.arrays import Floats, Ints
 
 #: Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777")

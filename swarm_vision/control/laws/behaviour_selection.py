@@ -26,9 +26,9 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import model_validator
 
-from swarm_vision.arrays import Floats, Ints
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.params import Params, param
 from swarm_vision.control.base import Command, Context, Controller, RobotRandom
-from swarm_vision.params import Params, param
 from swarm_vision.perception.percept import Percept
 
 BEHAVIOURS = ("avoiding", "aligning", "attracting", "averaging", "searching")

@@ -17,10 +17,10 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from swarm_vision import params as parameters
-from swarm_vision.arrays import TAU, Bools, Ints
+from swarm_vision.common import params as parameters
+from swarm_vision.common.arrays import TAU, Bools, Ints
+from swarm_vision.common.params import param
 from swarm_vision.control.base import Command, Controller
-from swarm_vision.params import param
 from swarm_vision.perception.percept import Percept
 
 

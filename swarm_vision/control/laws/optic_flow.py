@@ -21,10 +21,10 @@ from typing import Literal
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.params import Params, param
 from swarm_vision.control.base import Command, Controller
-from swarm_vision.errors import InputError
-from swarm_vision.params import Params, param
 from swarm_vision.perception.percept import Percept
 
 _TINY = 1e-14  # added to divisors, so that nothing over nothing is zero

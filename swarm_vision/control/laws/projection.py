@@ -20,9 +20,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats
+from swarm_vision.common.arrays import TAU, Floats
+from swarm_vision.common.params import Params, param
 from swarm_vision.control.base import Command, Context, Controller
-from swarm_vision.params import Params, param
 from swarm_vision.perception.percept import Percept
 
 _TOUCHING = np.deg2rad(1.0)

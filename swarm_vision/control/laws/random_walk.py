@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from swarm_vision.common.params import Params, param
 from swarm_vision.control.base import Command, Controller
-from swarm_vision.params import Params, param
 from swarm_vision.perception.percept import Percept
 
 

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from swarm_vision import __version__
-from swarm_vision.errors import unknown
+from swarm_vision.common.errors import unknown
+from swarm_vision.common.folders import claim_folder
 from swarm_vision.experiments.papers.claims import PAPERS, load_paper
 from swarm_vision.experiments.papers.table import FILE_NAME, VERSION, ClaimTable
 from swarm_vision.experiments.sweep.file import RELEASE, Sweep, load_sweep, shipped_sweeps
 from swarm_vision.experiments.sweep.results import SweepResults
 from swarm_vision.experiments.sweep.run import Progress, run_sweep
 from swarm_vision.experiments.sweep.workers import Workers
-from swarm_vision.folders import claim_folder
 
 
 def select(names: Sequence[str], quick: bool) -> list[tuple[str, Sweep]]:

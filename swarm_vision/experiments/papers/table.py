@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.experiments.papers.claims import (
     PAPERS,
     VERDICTS,

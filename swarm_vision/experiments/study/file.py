@@ -14,11 +14,11 @@ from swarm_vision.analysis.io.bag import natural_order
 from swarm_vision.analysis.io.inputs import is_recording_file, is_run_folder
 from swarm_vision.analysis.io.stored_tracks import HEEDED
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.errors import InputError, unknown
+from swarm_vision.common.errors import InputError, unknown
+from swarm_vision.common.params import P, Params, param, validate
+from swarm_vision.common.textfiles import read_yaml
 from swarm_vision.experiments.sweep import journal
 from swarm_vision.experiments.sweep.file import ComparisonParams, PlotParams
-from swarm_vision.params import P, Params, param, validate
-from swarm_vision.textfiles import read_yaml
 
 FILE_NAME = "study.yaml"
 VERSION = 1

@@ -13,14 +13,14 @@ import yaml
 
 from swarm_vision.analysis.io.streams import some
 from swarm_vision.analysis.measures.steering import with_share_columns
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.folders import claim_folder
 from swarm_vision.experiments.study.file import FILE_NAME, VERSION, Study
 from swarm_vision.experiments.study.trials import Measured, measure_entry
 from swarm_vision.experiments.sweep.file import RELEASE
 from swarm_vision.experiments.sweep.outcome import Outcome, write_outcome
 from swarm_vision.experiments.sweep.results import SweepResults
 from swarm_vision.experiments.sweep.tables import trial_table, write_csv, write_table
-from swarm_vision.folders import claim_folder
 
 # The metrics and series that have a unit, by the summary's key for it.
 _SPEEDS = ("mean_speed", "group_speed", "speed")

@@ -13,14 +13,14 @@ from swarm_vision.analysis.io.streams import some
 from swarm_vision.analysis.measures.findings import findings
 from swarm_vision.analysis.measures.individuals import individual_figures
 from swarm_vision.analysis.recording import read_recording
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.textfiles import read_yaml
 from swarm_vision.experiments.study.file import Entry, Study, is_sweep_folder
 from swarm_vision.experiments.sweep.file import RELEASE
 from swarm_vision.experiments.sweep.journal import first_release
 from swarm_vision.experiments.sweep.results import SweepResults
 from swarm_vision.experiments.sweep.samples import sampled_path, sampled_series
-from swarm_vision.textfiles import read_yaml
 
 
 @dataclass(eq=False)

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from swarm_vision.analysis.report.scene import COLOURS
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.experiments.sweep.file import RELEASE, PlotParams
 from swarm_vision.experiments.sweep.results import SweepResults
 

@@ -11,11 +11,11 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import field_validator, model_validator
 
-from swarm_vision.errors import InputError, unknown
-from swarm_vision.params import Params, assign, flatten, param, validate
-from swarm_vision.resources import not_found, shipped
+from swarm_vision.common.errors import InputError, unknown
+from swarm_vision.common.params import Params, assign, flatten, param, validate
+from swarm_vision.common.resources import not_found, shipped
+from swarm_vision.common.textfiles import read_yaml
 from swarm_vision.sim.scenario import Scenario
-from swarm_vision.textfiles import read_yaml
 
 MAX_TRIALS = 100_000
 """Trials in one sweep."""

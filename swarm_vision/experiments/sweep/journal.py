@@ -14,8 +14,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from swarm_vision.errors import InputError, RunError
-from swarm_vision.folders import claim_folder
+from swarm_vision.common.errors import InputError, RunError
+from swarm_vision.common.folders import claim_folder
 
 FILE_NAME = "journal.jsonl"
 VERSION = 1

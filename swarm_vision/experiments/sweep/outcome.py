@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.experiments.sweep import statistics
 from swarm_vision.experiments.sweep.file import ComparisonParams, PlotParams
 from swarm_vision.experiments.sweep.results import SweepResults

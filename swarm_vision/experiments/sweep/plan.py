@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from swarm_vision import __version__
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.params import assign, flatten, validate
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.law_keys import choose_controller, controllers_in
 from swarm_vision.control.registry import BUILT_IN, controller_class
-from swarm_vision.errors import InputError
 from swarm_vision.experiments.sweep.file import PlotParams, Sweep
 from swarm_vision.experiments.sweep.trial import Trial, find_measure
-from swarm_vision.params import assign, flatten, validate
 from swarm_vision.sim.arena.params import anchor_map
 from swarm_vision.sim.idle_keys import why_idle
 from swarm_vision.sim.placement import check_room

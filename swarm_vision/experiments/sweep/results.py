@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError, unknown
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError, unknown
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from swarm_vision import __version__
-from swarm_vision.errors import InputError, RunError
+from swarm_vision.common.errors import InputError, RunError
+from swarm_vision.common.textfiles import read_text
 from swarm_vision.experiments.sweep.file import Sweep
 from swarm_vision.experiments.sweep.journal import FILE_NAME, Journal, Record, open_journal
 from swarm_vision.experiments.sweep.outcome import Outcome, write_outcome
@@ -19,7 +20,6 @@ from swarm_vision.experiments.sweep.tables import tabulate, write_table
 from swarm_vision.experiments.sweep.trial import Trial
 from swarm_vision.experiments.sweep.workers import Workers
 from swarm_vision.sim.law_sources import copy_sources
-from swarm_vision.textfiles import read_text
 
 Progress = Callable[[str, int, int], object]
 """Told the sweep's name, how many trials are done, and how many there are."""

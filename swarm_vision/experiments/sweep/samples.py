@@ -9,8 +9,8 @@ import numpy as np
 
 from swarm_vision.analysis.summary import order_series
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.errors import unknown
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.errors import unknown
 
 _PATH_FRAMES = 150
 _PATH_AGENTS = 300

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import scipy  # loads `stats`, which takes a second, on first use
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 from swarm_vision.experiments.sweep.file import ComparisonParams
 from swarm_vision.experiments.sweep.results import SweepResults
 

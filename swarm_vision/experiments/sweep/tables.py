@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.textfiles import inert
 from swarm_vision.experiments.sweep.file import RELEASE, Sweep
 from swarm_vision.experiments.sweep.journal import Record
 from swarm_vision.experiments.sweep.results import SweepResults
 from swarm_vision.experiments.sweep.trial import Trial
-from swarm_vision.textfiles import inert
 
 VERSION = 1
 

@@ -13,11 +13,11 @@ import numpy as np
 
 import swarm_vision
 from swarm_vision.analysis.measures.steering import with_share_columns
-from swarm_vision.errors import InputError, RunError, unknown
+from swarm_vision.common.errors import InputError, RunError, unknown
+from swarm_vision.common.params import validate
 from swarm_vision.experiments.papers.claims import PAPERS, paper_module
 from swarm_vision.experiments.sweep.journal import Record
 from swarm_vision.experiments.sweep.samples import sampled_path, sampled_series
-from swarm_vision.params import validate
 from swarm_vision.sim.run import simulate_together
 from swarm_vision.sim.scenario import Scenario
 

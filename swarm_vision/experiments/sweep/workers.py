@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from itertools import islice
 from typing import Any
 
-from swarm_vision.errors import InputError, RunError
+from swarm_vision.common.errors import InputError, RunError
 from swarm_vision.experiments.sweep.journal import Record
 from swarm_vision.experiments.sweep.trial import Trial, attempt, failure
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats
-from swarm_vision.compiled import Records, subroutine
+from swarm_vision.common.arrays import TAU, Floats
+from swarm_vision.common.compiled import Records, subroutine
 from swarm_vision.onboard.checks.sectors import WIDE, Sector, SectorKind, is_gap, on_a_blob
 
 _LARGEST_SINE = 1.0  # the sine of an angle is at most that angle, and at most this

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
-from swarm_vision.compiled import Records, compiled
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.compiled import Records, compiled
 from swarm_vision.onboard.checks.gaps import MotionBound, doubt_gaps
 from swarm_vision.onboard.checks.sectors import (
     BeamLayout,

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats
-from swarm_vision.compiled import Records, layout_of, records, subroutine
+from swarm_vision.common.arrays import TAU, Floats
+from swarm_vision.common.compiled import Records, layout_of, records, subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.laser.scan import ERROR_CODE_LIMIT
 

@@ -8,8 +8,8 @@ Points are in metres from the laser, x ahead and y to the left of the robot.
 import math
 from typing import NamedTuple
 
-from swarm_vision.arrays import TAU, Floats
-from swarm_vision.compiled import Records, compiled, layout_of, records, subroutine
+from swarm_vision.common.arrays import TAU, Floats
+from swarm_vision.common.compiled import Records, compiled, layout_of, records, subroutine
 from swarm_vision.onboard.checks.sectors import AHEAD, Sector, SectorKind, is_gap, on_a_blob
 from swarm_vision.perception.percept import Blobs
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from swarm_vision.errors import InputError
-from swarm_vision.params import validate
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.params import validate
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.camera.geometry import LENSES, disc, pixel_directions
 from swarm_vision.perception.camera.image import Pixels

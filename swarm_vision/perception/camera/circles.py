@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from swarm_vision.arrays import TAU, Bools, Floats
+from swarm_vision.common.arrays import TAU, Bools, Floats
 
 Places = NDArray[np.complex128]
 Levels = NDArray[Any]

@@ -11,8 +11,8 @@ import math
 import cv2
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import compiled
+from swarm_vision.common.arrays import Bools, Floats, Ints
+from swarm_vision.common.compiled import compiled
 from swarm_vision.perception.camera.image import Pixels
 from swarm_vision.perception.camera.params import CameraParams
 from swarm_vision.perception.camera.strip import (

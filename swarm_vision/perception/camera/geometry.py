@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats, wrap
+from swarm_vision.common.arrays import TAU, Floats, wrap
 from swarm_vision.perception.camera.params import CameraParams
 
 _Law = Callable[[Floats], Floats]

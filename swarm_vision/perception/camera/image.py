@@ -11,8 +11,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from swarm_vision import limits
-from swarm_vision.errors import InputError, unknown
+from swarm_vision.common import limits
+from swarm_vision.common.errors import InputError, unknown
 
 Pixels = NDArray[Any]
 """Unsigned bytes, with red, green and blue along the last axis."""

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import COMPILING, compiled
+from swarm_vision.common.arrays import Bools, Floats, Ints
+from swarm_vision.common.compiled import COMPILING, compiled
 from swarm_vision.perception.camera.image import Pixels
 from swarm_vision.perception.camera.params import CameraParams
 from swarm_vision.perception.camera.strip import lowest_marks

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats, Ints
-from swarm_vision.compiled import compiled
+from swarm_vision.common.arrays import TAU, Floats, Ints
+from swarm_vision.common.compiled import compiled
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.camera.patches import Wrap
 from swarm_vision.perception.camera.strip import Grid, ground_range

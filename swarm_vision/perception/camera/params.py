@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 from pydantic import model_validator
 
-from swarm_vision import hardware
-from swarm_vision.params import Params, Task, param
+from swarm_vision.common import hardware
+from swarm_vision.common.params import Params, Task, param
 
 Projection = Literal["mirror", "fisheye", "panorama"]
 Lens = Literal["equidistant", "stereographic", "equisolid"]

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import compiled
+from swarm_vision.common.arrays import Bools, Floats, Ints
+from swarm_vision.common.compiled import compiled
 from swarm_vision.perception.camera.image import Pixels
 from swarm_vision.perception.camera.marker import Weights, strength
 from swarm_vision.perception.camera.strip import (

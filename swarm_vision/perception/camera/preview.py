@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from swarm_vision.arrays import TAU, Bools, Floats, wrap
+from swarm_vision.common.arrays import TAU, Bools, Floats, wrap
 from swarm_vision.perception.camera.geometry import direction_pixels
 from swarm_vision.perception.camera.image import Pixels
 from swarm_vision.perception.camera.params import CameraParams

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from swarm_vision.arrays import TAU, Bools, Floats, wrap
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import TAU, Bools, Floats, wrap
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.camera.circles import (
     Circle,
     Edges,

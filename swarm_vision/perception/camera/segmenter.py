@@ -10,8 +10,8 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Bools, Floats
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.camera.floor import FloorFinder
 from swarm_vision.perception.camera.image import Pixels
 from swarm_vision.perception.camera.marker import Marker

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from swarm_vision.arrays import TAU, Bools, Floats, Ints, wrap
-from swarm_vision.compiled import COMPILING, compiled
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import TAU, Bools, Floats, Ints, wrap
+from swarm_vision.common.compiled import COMPILING, compiled
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.camera.geometry import direction_pixels, resolution
 from swarm_vision.perception.camera.image import Pixels, read_image
 from swarm_vision.perception.camera.params import CameraParams

@@ -10,8 +10,8 @@ from typing import Any
 import cv2
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import COMPILING, compiled
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.compiled import COMPILING, compiled
 from swarm_vision.perception.camera.image import Pixels
 
 WHOLE = 256

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.arrays import TAU, Floats
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.perception.laser.deskew import Skew
 from swarm_vision.perception.laser.indexing import Marks, list_marked, unsigned
 from swarm_vision.perception.laser.model import Laser

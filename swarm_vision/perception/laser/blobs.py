@@ -7,7 +7,7 @@ are scaled to the new distance. Angles are in radians, and lengths in metres.
 
 import math
 
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.laser.beams import BeamOrder
 from swarm_vision.perception.laser.deskew import Skew, beam_bearing

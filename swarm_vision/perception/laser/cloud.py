@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from swarm_vision.arrays import TAU, Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import TAU, Floats
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.laser.params import CloudParams
 from swarm_vision.perception.laser.scan import ScanGeometry
 

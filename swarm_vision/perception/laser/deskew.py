@@ -11,7 +11,7 @@ The robot's forward motion during the sweep is ignored. All angles are in radian
 
 from typing import NamedTuple
 
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.perception.laser.model import Laser
 
 _SLOWER_THAN_LASER = 3  # a robot is taken to turn at no more than 1/3 of its beam's speed: a guard

@@ -15,8 +15,8 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from swarm_vision.arrays import Floats
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.perception.laser.indexing import unsigned
 from swarm_vision.perception.laser.model import NOISE_FLOOR_RANGE, Template
 from swarm_vision.perception.laser.series import arcsine, secant, sine

@@ -5,8 +5,8 @@ a robot, so `disc_fit.py` fits a disc to it. A segment wider than one robot is t
 and then between them, which splits touching robots and separates a robot from a wall.
 """
 
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import Records, subroutine
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.compiled import Records, subroutine
 from swarm_vision.perception.laser.beams import FAR
 from swarm_vision.perception.laser.disc_fit import (
     FEWEST_PARTIAL_BEAMS,

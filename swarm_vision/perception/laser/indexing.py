@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Ints
-from swarm_vision.compiled import compiled, subroutine
+from swarm_vision.common.arrays import Ints
+from swarm_vision.common.compiled import compiled, subroutine
 
 unsigned = np.uint64
 """Makes an index that cannot be negative, which spares compiled code the test for that."""

@@ -6,8 +6,8 @@ mounted. Angles are in radians from the robot's heading, and lengths in metres.
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats
-from swarm_vision.compiled import Records, layout_of, records
+from swarm_vision.common.arrays import TAU, Floats
+from swarm_vision.common.compiled import Records, layout_of, records
 from swarm_vision.perception.laser.params import LaserParams
 from swarm_vision.perception.laser.scan import ScanGeometry
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import Records, layout_of, records, subroutine
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.compiled import Records, layout_of, records, subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.laser.beams import FAR, fill
 from swarm_vision.perception.laser.deskew import Skew, deskewed

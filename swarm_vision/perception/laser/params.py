@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import model_validator
 
-from swarm_vision import limits
-from swarm_vision.params import Params, Task, param
+from swarm_vision.common import limits
+from swarm_vision.common.params import Params, Task, param
 
 
 class LaserParams(Params):

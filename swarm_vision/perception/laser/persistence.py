@@ -5,7 +5,7 @@ line through two earlier ones, in range and in bearing. `scans[age]` is the scan
 `scans[0]` is the present one. Angles are in radians, lengths in metres and times in seconds.
 """
 
-from swarm_vision.compiled import Records, subroutine
+from swarm_vision.common.compiled import Records, subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.laser.model import NOISE_FLOOR_RANGE
 

@@ -7,8 +7,8 @@ the scan is, and a beam is bright from `threshold` on; both are in the laser's o
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
-from swarm_vision.compiled import Records, subroutine
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.compiled import Records, subroutine
 from swarm_vision.perception.laser.disc_fit import FROM_RIGHT, End, fit_disc
 from swarm_vision.perception.laser.discs import FEWEST_BEAMS, Disc, keep
 from swarm_vision.perception.laser.model import Template

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision import limits
-from swarm_vision.arrays import TAU, Bools, Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common import limits
+from swarm_vision.common.arrays import TAU, Bools, Floats
+from swarm_vision.common.errors import InputError
 
 ERROR_CODE_LIMIT = 0.0195
 """Hokuyo drivers publish error codes as ranges of 0.001 to 0.019 m, whatever `range_min` says."""

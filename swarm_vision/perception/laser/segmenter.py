@@ -8,8 +8,8 @@ from the robot's centre, as it stands at the end of the laser's sweep (`deskew.p
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
-from swarm_vision.compiled import Records, compiled, layout_of
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.compiled import Records, compiled, layout_of
 from swarm_vision.perception.batch import unset_records
 from swarm_vision.perception.laser.beams import BeamOrder, clean, open_circle, rotate
 from swarm_vision.perception.laser.blobs import LaserBlob, measure_blob

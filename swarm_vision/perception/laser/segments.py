@@ -7,8 +7,8 @@ with no return. Segment i has the columns from `cuts[i]` to before `cuts[i + 1]`
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import Records, subroutine
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.compiled import Records, subroutine
 from swarm_vision.perception.laser.beams import FAR
 from swarm_vision.perception.laser.indexing import Marks, list_marked, unsigned
 from swarm_vision.perception.laser.model import Template

@@ -5,7 +5,7 @@ With the library's functions in their place, segmentation takes some 30% longer.
 
 import math
 
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.compiled import subroutine
 
 
 @subroutine

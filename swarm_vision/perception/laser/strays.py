@@ -7,8 +7,8 @@ only if earlier scans bear it out (`persistence.py`). What two beams agree on is
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import Records, compiled, layout_of, records, subroutine
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.compiled import Records, compiled, layout_of, records, subroutine
 from swarm_vision.perception.laser.beams import FAR, fill, range_or_far
 from swarm_vision.perception.laser.indexing import Marks, list_marked, new_marks
 from swarm_vision.perception.laser.params import LaserParams

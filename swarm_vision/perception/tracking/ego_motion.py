@@ -6,7 +6,7 @@ It is taken to drive straight ahead at its present speed, and then to turn.
 import math
 from typing import NamedTuple
 
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.perception.angles import wrapped
 
 _FIRST_DT = 0.1  # seconds, taken for the first scan: a Hokuyo's period

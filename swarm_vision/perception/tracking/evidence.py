@@ -5,7 +5,7 @@ its score reaches `confirm`, to the nearest scan, and stays so until a sighting 
 A confirmed track that is missed *coasts*: it stays in view for a moment, and in memory for longer.
 """
 
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.perception.params import TrackerParams
 from swarm_vision.perception.tracking.track import Mobility, Track
 

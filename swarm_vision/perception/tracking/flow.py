@@ -9,7 +9,7 @@ Only angles are read: no measured range reaches the flow.
 
 import math
 
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.tracking.ego_motion import EgoMotion
 from swarm_vision.perception.tracking.track import Blob, Track, low_pass_gain, whole_outline

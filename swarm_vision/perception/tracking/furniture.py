@@ -8,7 +8,7 @@ one far outside it is a robot for good.
 
 import math
 
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.perception.params import TrackerParams
 from swarm_vision.perception.tracking.ego_motion import EgoMotion, on_new_axes
 from swarm_vision.perception.tracking.track import Mobility, Track, low_pass_gain

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import compiled, subroutine
+from swarm_vision.common.arrays import Bools, Floats, Ints
+from swarm_vision.common.compiled import compiled, subroutine
 from swarm_vision.perception.percept import Blobs
 from swarm_vision.perception.tracking.track import Blob
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import Records, compiled, subroutine
+from swarm_vision.common.arrays import Bools, Floats, Ints
+from swarm_vision.common.compiled import Records, compiled, subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.params import TrackerParams
 from swarm_vision.perception.tracking.evidence import is_in_view

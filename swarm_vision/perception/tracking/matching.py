@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import Records, compiled, subroutine
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.compiled import Records, compiled, subroutine
 from swarm_vision.perception.tracking.track import Track
 
 NO_MATCH = -1

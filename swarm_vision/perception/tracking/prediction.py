@@ -4,7 +4,7 @@ The prediction serves to match blobs with tracks, and to keep a missed neighbour
 then corrects the velocity, as in an alpha-beta filter whose alpha is 1.
 """
 
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.perception.tracking.ego_motion import EgoMotion, on_new_axes
 from swarm_vision.perception.tracking.track import Blob, Track, low_pass_gain
 

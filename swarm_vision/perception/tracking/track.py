@@ -8,7 +8,7 @@ outline, and `whole_bearing` and `whole_width` those of all of it.
 from enum import IntEnum
 from typing import NamedTuple
 
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.compiled import subroutine
 
 
 class Mobility(IntEnum):

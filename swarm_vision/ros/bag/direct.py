@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from swarm_vision.analysis import metrics
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 from swarm_vision.onboard.messages import seen_at
 from swarm_vision.ros import messages, topics
 from swarm_vision.ros.bag.writer import BagWriter

@@ -12,7 +12,7 @@ from mcap.writer import Writer
 from rosbags.typesys import Stores, get_typestore
 
 from swarm_vision import __version__
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.ros.topics import type_of
 
 _Writer = TypeVar("_Writer", bound="BagWriter")

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Literal
 
 from swarm_vision import __version__
-from swarm_vision.errors import InputError, RunError
-from swarm_vision.extras import BASE, EXTRAS, PIP_EXTRAS, reinstall, remedy
-from swarm_vision.resources import resource_path
+from swarm_vision.common.errors import InputError, RunError
+from swarm_vision.common.extras import BASE, EXTRAS, PIP_EXTRAS, reinstall, remedy
+from swarm_vision.common.resources import resource_path
 from swarm_vision.ros.doctor.libraries import library_faults
 
 Level = Literal["ok", "note", "warn", "fail"]

@@ -8,7 +8,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import QoSCompatibility, qos_check_compatible, qos_profile_sensor_data
 from sensor_msgs.msg import CompressedImage, Image, LaserScan, PointCloud2
 
-from swarm_vision.errors import nearest
+from swarm_vision.common.errors import nearest
 from swarm_vision.ros.doctor.installation import Finding
 from swarm_vision.ros.doctor.robot import HeardTopic, check_commands, check_scans, check_stream
 from swarm_vision.ros.fleet.control import FleetConsole, Reply

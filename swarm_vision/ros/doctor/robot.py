@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from swarm_vision.errors import InputError
-from swarm_vision.hardware import MODELS
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.hardware import MODELS
 from swarm_vision.onboard.checks.stream import timeout_for
 from swarm_vision.onboard.checks.timing import LATE, OTHER_CLOCK
 from swarm_vision.onboard.params import OnboardParams

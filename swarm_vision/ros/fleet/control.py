@@ -18,8 +18,8 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from std_msgs.msg import Empty
 
-from swarm_vision.errors import InputError
-from swarm_vision.processes import Stop
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.processes import Stop
 from swarm_vision.ros.names import NODE_NAME, STOP_TOPIC, status_name
 from swarm_vision.ros.runtime import ros_context
 

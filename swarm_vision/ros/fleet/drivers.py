@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import field_validator
 
-from swarm_vision import hardware
-from swarm_vision.params import Params, Task, flatten, param
+from swarm_vision.common import hardware
+from swarm_vision.common.params import Params, Task, flatten, param
 
 
 @dataclass(frozen=True)

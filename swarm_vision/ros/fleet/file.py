@@ -10,17 +10,17 @@ from typing import Any
 
 from pydantic import model_validator
 
-from swarm_vision import limits
+from swarm_vision.common import limits
+from swarm_vision.common.errors import InputError, unknown
+from swarm_vision.common.hardware import MODELS
+from swarm_vision.common.params import assign, flatten, param, section, validate
+from swarm_vision.common.textfiles import read_yaml
 from swarm_vision.control.config import set_defaults
 from swarm_vision.control.law_keys import controllers_in, likely_name, without_laws
 from swarm_vision.control.own_law import names_file
-from swarm_vision.errors import InputError, unknown
-from swarm_vision.hardware import MODELS
 from swarm_vision.onboard.params import NodeParams
-from swarm_vision.params import assign, flatten, param, section, validate
 from swarm_vision.ros.fleet.drivers import LASER_DRIVERS, DriverParams
 from swarm_vision.ros.names import checked_name
-from swarm_vision.textfiles import read_yaml
 
 Layer = dict[str, Any]
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from math import pi
 from typing import Any
 
+from swarm_vision.common.errors import RunError
+from swarm_vision.common.hardware import MODELS
+from swarm_vision.common.params import flatten
 from swarm_vision.control.law_keys import choose_controller
 from swarm_vision.control.own_law import file_options
 from swarm_vision.control.registry import controller_names
-from swarm_vision.errors import RunError
-from swarm_vision.hardware import MODELS
 from swarm_vision.onboard.params import NodeParams, given_values
-from swarm_vision.params import flatten
 from swarm_vision.ros.fleet.drivers import LASER_DRIVERS, LaserDriver
 from swarm_vision.ros.fleet.file import DeploymentParams, Fleet, load_fleet
 from swarm_vision.ros.launch.words import parse_set

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from swarm_vision.common.errors import InputError, RunError, unknown
+from swarm_vision.common.folders import claim_folder
+from swarm_vision.common.limits import MAX_TRACK_SAMPLES
+from swarm_vision.common.params import describe
+from swarm_vision.common.resources import resource_path
 from swarm_vision.control.registry import controller_names
-from swarm_vision.errors import InputError, RunError, unknown
-from swarm_vision.folders import claim_folder
 from swarm_vision.gazebo.programs import default_sim
-from swarm_vision.limits import MAX_TRACK_SAMPLES
-from swarm_vision.params import describe
-from swarm_vision.resources import resource_path
 from swarm_vision.ros.launch.words import parse_set
 from swarm_vision.ros.simulation import plan
 from swarm_vision.ros.simulation.isolation import claim_domain, sole_simulation

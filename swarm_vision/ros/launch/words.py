@@ -8,8 +8,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from swarm_vision.errors import InputError, unknown
-from swarm_vision.params import Params, describe, parse_settings
+from swarm_vision.common.errors import InputError, unknown
+from swarm_vision.common.params import Params, describe, parse_settings
 
 
 def parse_set(words: str) -> dict[str, Any]:

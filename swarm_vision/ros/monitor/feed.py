@@ -17,8 +17,8 @@ from swarm_vision.analysis.estimation.messages import ScanReader, Thinning, in_c
 from swarm_vision.analysis.estimation.resets import LiveOdometry
 from swarm_vision.analysis.estimation.steps import View
 from swarm_vision.analysis.estimation.trust import DOUBTFUL_ERROR, MAX_ROBOTS
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 from swarm_vision.ros import messages
 from swarm_vision.ros.monitor.params import MonitorParams
 from swarm_vision.ros.monitor.roster import Roster, listing

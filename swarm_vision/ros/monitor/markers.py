@@ -10,7 +10,7 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from swarm_vision.analysis.metrics import unit_vectors
-from swarm_vision.arrays import TAU, Floats
+from swarm_vision.common.arrays import TAU, Floats
 from swarm_vision.ros.topics import WORLD_FRAME
 from swarm_vision.sim.arena import Arena
 

@@ -13,9 +13,9 @@ from std_msgs.msg import Float64
 from visualization_msgs.msg import MarkerArray
 
 from swarm_vision.analysis import metrics
-from swarm_vision.arrays import Floats
-from swarm_vision.hardware import MODELS
-from swarm_vision.params import assign, validate
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.hardware import MODELS
+from swarm_vision.common.params import assign, validate
 from swarm_vision.ros import messages, topics
 from swarm_vision.ros.live_parameters import given_overrides
 from swarm_vision.ros.monitor.feed import OdometryFeed, PoseFeed

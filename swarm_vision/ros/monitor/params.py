@@ -9,8 +9,8 @@ from typing import Literal
 from pydantic import field_validator, model_validator
 
 from swarm_vision.analysis.metrics import CLUSTER_LINK
-from swarm_vision.errors import InputError
-from swarm_vision.params import Params, param, section
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.params import Params, param, section
 from swarm_vision.perception.laser.params import LaserParams
 from swarm_vision.ros.fleet.file import load_fleet
 from swarm_vision.ros.names import checked_name

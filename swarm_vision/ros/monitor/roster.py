@@ -9,7 +9,7 @@ from math import cos, inf, isfinite, sin
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 from swarm_vision.ros.messages import Pose
 
 _KEPT = 5000  # poses of one robot that can wait for the others'
@@ -25,7 +25,7 @@ def listing(names: Sequence[str]) -> str:
 
 
 @dataclass
-class _Track:
+class _PoseHistory:
     heard: float
     """When its last pose came, or when the wait for its first began."""
     start: Sequence[float] | None
@@ -59,7 +59,7 @@ class Roster:
 
     def __init__(self, *, rate: float, timeout: float, shared_clock: bool) -> None:
         self._interval, self._timeout, self._shared_clock = 0.999 / rate, timeout, shared_clock
-        self._tracks: dict[str, _Track] = {}
+        self._tracks: dict[str, _PoseHistory] = {}
         self._stamp = -inf  # of the last frame that was joined by stamp
         self._joined = -inf  # when the newest poses were last joined
         self._skew = 0.0
@@ -69,7 +69,7 @@ class Roster:
         return list(self._tracks)
 
     def enrol(self, name: str, now: float, start: Sequence[float] | None = None) -> None:
-        self._tracks.setdefault(name, _Track(now, start))
+        self._tracks.setdefault(name, _PoseHistory(now, start))
 
     def report(self, name: str, pose: Pose, now: float) -> None:
         """Take a pose. One that is not finite or not new is no sign of life."""
@@ -121,11 +121,11 @@ class Roster:
             self._joined = max(self._joined + self._interval, now - self._interval / 2)
             yield max(newest), self._frame(live, inf)
 
-    def _next_stamp(self, live: dict[str, _Track]) -> float:
+    def _next_stamp(self, live: dict[str, _PoseHistory]) -> float:
         """The first stamp that is due, and at which every live robot has a pose."""
         due = max(self._stamp + self._interval, *(t.poses[0].stamp for t in live.values()))
         return min(next((p.stamp for p in t.poses if p.stamp >= due), inf) for t in live.values())
 
-    def _frame(self, live: dict[str, _Track], stamp: float) -> Floats:
+    def _frame(self, live: dict[str, _PoseHistory], stamp: float) -> Floats:
         poses = [track.at(stamp) if name in live else None for name, track in self._tracks.items()]
         return np.array([pose[1:4] if pose else (np.nan,) * 3 for pose in poses])

@@ -8,7 +8,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.onboard.base_topics import BASE_TOPICS, BaseTopic
 from swarm_vision.onboard.robot import Onboard
 from swarm_vision.ros.robot.tf_listener import TfListener

@@ -5,12 +5,12 @@ import subprocess
 import sys
 from typing import Any
 
-from swarm_vision.compiled import COMPILING
+from swarm_vision.common.compiled import COMPILING
+from swarm_vision.common.params import validate
+from swarm_vision.common.processes import end_with_parent
 from swarm_vision.control.law_keys import without_laws
 from swarm_vision.onboard.params import NodeParams, given_values
 from swarm_vision.onboard.warm_up import warm_up
-from swarm_vision.params import validate
-from swarm_vision.processes import end_with_parent
 
 
 def warm_up_by_child(settings: NodeParams) -> None:

@@ -23,7 +23,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import CompressedImage, Image, JointState, LaserScan, PointCloud2
 from std_msgs.msg import Empty
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.onboard.checks.stream import LONGEST_WAIT
 from swarm_vision.onboard.interlock import Halt
 from swarm_vision.onboard.messages import seen_at, stamp_of, sweep_of

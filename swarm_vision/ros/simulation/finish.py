@@ -7,7 +7,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Empty
 
-from swarm_vision.processes import Stop
+from swarm_vision.common.processes import Stop
 from swarm_vision.ros.topics import FINISHED
 
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from swarm_vision.common.errors import InputError
 from swarm_vision.control.base import Command
-from swarm_vision.errors import InputError
 from swarm_vision.gazebo.classic import open_classic
 from swarm_vision.gazebo.plant import GazeboPlant
 from swarm_vision.ros.simulation import node as sim_node

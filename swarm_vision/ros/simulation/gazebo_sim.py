@@ -15,7 +15,7 @@ from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Image
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 from swarm_vision.gazebo import bridge
 from swarm_vision.gazebo.description import VISUAL_RETRO, model_names
 from swarm_vision.gazebo.plant import GazeboReading

@@ -3,7 +3,7 @@
 import gc
 import time
 
-from swarm_vision.errors import RunError
+from swarm_vision.common.errors import RunError
 from swarm_vision.onboard.params import robot_parameters
 from swarm_vision.ros import topics
 from swarm_vision.ros.robot.node import RobotNode

@@ -8,7 +8,7 @@ import socket
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from swarm_vision.errors import RunError
+from swarm_vision.common.errors import RunError
 
 DOMAINS = range(30, 101)
 """Above the ids that people pick by hand, and below those whose ports Linux hands out itself."""

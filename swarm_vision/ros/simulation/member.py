@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from swarm_vision.common.errors import InputError, RunError
+from swarm_vision.common.processes import end_with_parent
 from swarm_vision.control.own_law import LawFile
-from swarm_vision.errors import InputError, RunError
-from swarm_vision.processes import end_with_parent
 from swarm_vision.sim.scenario import Scenario, load_scenario
 
 

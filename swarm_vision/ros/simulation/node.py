@@ -16,10 +16,10 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 
+from swarm_vision.common.errors import RunError
+from swarm_vision.common.processes import catch_signals
 from swarm_vision.control.base import Command
 from swarm_vision.control.terms import TURN_TERMS
-from swarm_vision.errors import RunError
-from swarm_vision.processes import catch_signals
 from swarm_vision.ros import messages, topics
 from swarm_vision.ros.runtime import (
     PATIENCE,

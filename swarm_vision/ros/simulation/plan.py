@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from swarm_vision import extras
+from swarm_vision.common import extras
+from swarm_vision.common.errors import InputError
 from swarm_vision.control.own_law import LawFile, file_options
-from swarm_vision.errors import InputError
 from swarm_vision.ros.simulation.isolation import local_environment
 from swarm_vision.ros.simulation.transport import transport_environment
 from swarm_vision.sim.placement import check_room

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swarm_vision.analysis.measures.steering import steering_shares
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 from swarm_vision.control.terms import TURN_TERMS
 from swarm_vision.sim.people import simulated_people
 from swarm_vision.sim.plant import Snapshot

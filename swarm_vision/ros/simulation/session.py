@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from swarm_vision.analysis.metrics import polarization, unit_vectors
-from swarm_vision.errors import InputError, RunError
-from swarm_vision.processes import Child, Stop, catch_signals
+from swarm_vision.common.errors import InputError, RunError
+from swarm_vision.common.processes import Child, Stop, catch_signals
 from swarm_vision.ros import topics
 from swarm_vision.ros.simulation import plan
 from swarm_vision.ros.simulation.isolation import claim_domain, sole_simulation

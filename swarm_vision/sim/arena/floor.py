@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Bools, Floats
+from swarm_vision.common.arrays import TAU, Bools, Floats
 from swarm_vision.sim.arena.geometry import Arena, corners, sides
 from swarm_vision.sim.arena.params import ArenaParams
 from swarm_vision.sim.arena.traced_map import TracedMapParams

@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 from swarm_vision.sim.arena.floor import bounds, contains, unfurnished
 from swarm_vision.sim.arena.geometry import Arena, corners, rotation, sides
 from swarm_vision.sim.arena.params import ArenaParams

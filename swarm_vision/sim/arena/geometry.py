@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 _PAIRS = 2**16  # of a point and a wall that are worked on at a time
 

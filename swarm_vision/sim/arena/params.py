@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
-from swarm_vision.params import Params, Task, flatten, param
+from swarm_vision.common.params import Params, Task, flatten, param
 from swarm_vision.sim.arena.traced_map import Coordinate, TracedMapParams
 
 ArenaName = Literal["room", "open", "corridor", "ring", "obstacles", "torus"]

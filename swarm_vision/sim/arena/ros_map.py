@@ -13,10 +13,10 @@ import numpy as np
 from PIL import Image
 from pydantic import ConfigDict, Field, model_validator
 
-from swarm_vision.arrays import Bools
-from swarm_vision.errors import InputError
-from swarm_vision.params import Params, param, validate
-from swarm_vision.textfiles import read_yaml
+from swarm_vision.common.arrays import Bools
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.params import Params, param, validate
+from swarm_vision.common.textfiles import read_yaml
 
 MAX_MAP_CELLS = 8192 * 8192
 """Pixels in a map's image."""

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field, model_validator
 
-from swarm_vision.params import Params, param
+from swarm_vision.common.params import Params, param
 
 MAX_MAP_PIECES = 5000
 """Walls and posts that are traced from one map."""

@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from swarm_vision.arrays import Bools, Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Bools, Floats
+from swarm_vision.common.errors import InputError
 from swarm_vision.sim.arena.geometry import rotation
 from swarm_vision.sim.arena.ros_map import OccupancyGrid, read_map
 from swarm_vision.sim.arena.traced_map import MAX_MAP_PIECES, TracedMapParams

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 from swarm_vision.perception.percept import Blobs, Obstacles
 from swarm_vision.sim.arena import Arena
 from swarm_vision.sim.scenario import Scenario

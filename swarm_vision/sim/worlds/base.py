@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from swarm_vision.arrays import Floats, Ints
+from swarm_vision.common.arrays import Floats, Ints
 from swarm_vision.control.base import Command
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.terms import Terms

@@ -12,8 +12,8 @@ from swarm_vision.analysis.io.streams import Stream, poses_from
 from swarm_vision.analysis.provenance import Provenance
 from swarm_vision.analysis.recording import load_tracks
 from swarm_vision.analysis.summary import summarize
-from swarm_vision.arrays import wrap
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import wrap
+from swarm_vision.common.errors import InputError
 
 TIMES = np.arange(101) / 10
 

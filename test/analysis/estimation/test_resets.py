@@ -6,7 +6,7 @@ from fixtures import wanderers
 
 from swarm_vision.analysis.estimation.resets import LiveOdometry, find_resets, joined_path
 from swarm_vision.analysis.recording import load_tracks
-from swarm_vision.arrays import wrap
+from swarm_vision.common.arrays import wrap
 from swarm_vision.perception.pose import Pose
 
 TIMES = np.arange(400) / 20

@@ -7,7 +7,7 @@ from fixtures import wanderers
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.estimation import streams
 from swarm_vision.analysis.recording import load_tracks
-from swarm_vision.textfiles import read_yaml
+from swarm_vision.common.textfiles import read_yaml
 
 EPOCH = 1_700_000_000.0
 TIMES, TRUTH = wanderers.wander(seconds=40, seed=2)

@@ -7,8 +7,8 @@ import pytest
 
 from swarm_vision.analysis.io import naming
 from swarm_vision.analysis.recording import load_tracks
-from swarm_vision.arrays import wrap
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import wrap
+from swarm_vision.common.errors import InputError
 
 TIMES = np.arange(101) / 10
 ONE = pytest.approx(1, abs=1e-6)

@@ -14,7 +14,7 @@ from mcap.writer import CompressionType, Writer
 
 from swarm_vision.analysis.io.bag import Bag, bag_files
 from swarm_vision.analysis.recording import load_tracks
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 FORMATS = (
     *("mcap", "mcap+storage", "mcap+file", "mcap+message"),

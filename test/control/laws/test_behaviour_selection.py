@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from swarm_vision import load_scenario, simulate
+from swarm_vision.common.errors import InputError
 from swarm_vision.control.base import RobotRandom
 from swarm_vision.control.laws import behaviour_selection as thesis
 from swarm_vision.control.laws.behaviour_selection import (
@@ -12,7 +13,6 @@ from swarm_vision.control.laws.behaviour_selection import (
     Surroundings,
     select,
 )
-from swarm_vision.errors import InputError
 from swarm_vision.perception.percept import Obstacles
 
 Params = BehaviourSelection.Params

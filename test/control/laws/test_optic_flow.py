@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from swarm_vision import load_scenario, simulate
+from swarm_vision.common.errors import InputError
 from swarm_vision.control.base import Context, RobotRandom
 from swarm_vision.control.laws.optic_flow import OpticFlow, OpticFlowParams, omniscient, visual
-from swarm_vision.errors import InputError
 from swarm_vision.sim.run import simulate_together
 
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from swarm_vision import load_scenario, simulate
-from swarm_vision.arrays import wrap
+from swarm_vision.common.arrays import wrap
 from swarm_vision.control.laws.projection import Projection
 
 PAPER = {"alpha0": 0.5, "alpha1": 0.1, "beta0": 2.0, "beta1": 0.04, "gamma": 0.1}

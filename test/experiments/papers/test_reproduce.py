@@ -6,8 +6,8 @@ import pytest
 
 from swarm_vision import load_scenario
 from swarm_vision.cli.main import main
+from swarm_vision.common.errors import InputError
 from swarm_vision.control.registry import controller_class
-from swarm_vision.errors import InputError
 from swarm_vision.experiments.papers.claims import PAPERS, load_paper
 from swarm_vision.experiments.papers.reproduce import select
 from swarm_vision.experiments.papers.table import ClaimTable

@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.experiments.sweep.file import load_sweep, shipped_sweeps
 from swarm_vision.experiments.sweep.plan import plan_trials
 

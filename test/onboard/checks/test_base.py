@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from swarm_vision.arrays import wrap
+from swarm_vision.common.arrays import wrap
 from swarm_vision.onboard.checks.base import BaseCheck
 from swarm_vision.onboard.messages import Velocity
 from swarm_vision.perception.pose import Pose

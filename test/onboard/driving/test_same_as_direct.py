@@ -3,9 +3,9 @@
 import pytest
 
 from swarm_vision import load_scenario, simulate
+from swarm_vision.common.params import validate
 from swarm_vision.onboard.params import NodeParams, robot_parameters
 from swarm_vision.onboard.robot import Onboard
-from swarm_vision.params import validate
 from swarm_vision.ros import messages
 from swarm_vision.ros.topics import SnapshotEncoder
 from swarm_vision.sim.worlds.robots.plant import snapshot

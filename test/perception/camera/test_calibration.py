@@ -6,7 +6,7 @@ import pytest
 
 from swarm_vision import load_scenario
 from swarm_vision.cli.main import main
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.camera.calibration import calibrate
 from swarm_vision.perception.camera.geometry import disc, pixel_directions
 from swarm_vision.perception.camera.image import read_image, write_png

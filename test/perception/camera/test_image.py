@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.camera.image import decode_image
 
 PICTURE = np.random.default_rng(0).integers(0, 256, (6, 8, 3), np.uint8)

@@ -6,7 +6,7 @@ import pytest
 from matplotlib import cbook
 
 from swarm_vision import load_scenario
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.camera.image import read_image
 from swarm_vision.perception.camera.rims import find_rims
 from swarm_vision.sim.arena import build_arena

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from swarm_vision.arrays import wrap
-from swarm_vision.errors import InputError
-from swarm_vision.params import validate
+from swarm_vision.common.arrays import wrap
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.params import validate
 from swarm_vision.perception.camera.geometry import direction_pixels, pixel_directions
 from swarm_vision.perception.camera.image import write_png
 from swarm_vision.perception.camera.params import CameraParams

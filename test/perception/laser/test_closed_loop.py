@@ -6,7 +6,7 @@ from fixtures.room import Room, box
 
 from benchmarks.perception import score
 from swarm_vision import load_scenario, simulate
-from swarm_vision.compiled import COMPILING
+from swarm_vision.common.compiled import COMPILING
 from swarm_vision.perception.laser.scan import ScanGeometry
 from swarm_vision.perception.laser.strays import StrayFilter
 

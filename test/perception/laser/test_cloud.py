@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.laser.cloud import CloudSlicer, read_points
 from swarm_vision.perception.laser.params import CloudParams, LaserParams
 from swarm_vision.perception.laser.segmenter import LaserSegmenter

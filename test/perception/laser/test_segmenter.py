@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from swarm_vision import InputError
-from swarm_vision.arrays import wrap
-from swarm_vision.compiled import COMPILING
+from swarm_vision.common.arrays import wrap
+from swarm_vision.common.compiled import COMPILING
 from swarm_vision.perception.laser.params import LaserParams
 from swarm_vision.perception.laser.scan import ScanGeometry
 from swarm_vision.perception.laser.segmenter import LaserSegmenter

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from fixtures.perception import outline_of, some, track_at
 
-from swarm_vision.compiled import as_record, layout_of, records
+from swarm_vision.common.compiled import as_record, layout_of, records
 from swarm_vision.perception.params import TrackerParams
 from swarm_vision.perception.tracking.listing import list_tracks, rows_of
 from swarm_vision.perception.tracking.track import Mobility, Track

@@ -4,7 +4,7 @@ import subprocess
 
 import numpy as np
 
-from swarm_vision.hardware import HOKUYO
+from swarm_vision.common.hardware import HOKUYO
 from swarm_vision.perception.laser.scan import ScanGeometry
 from swarm_vision.ros import messages
 from swarm_vision.ros.doctor import installation as doctor

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from swarm_vision import extras, workspace
+from swarm_vision.common import extras, workspace
 from swarm_vision.ros.doctor.installation import check_installation
 from swarm_vision.ros.doctor.libraries import library_faults
 

@@ -6,9 +6,9 @@ import pytest
 
 from swarm_vision import InputError, RunError
 from swarm_vision.cli.main import main
+from swarm_vision.common.params import validate
+from swarm_vision.common.resources import resource_path
 from swarm_vision.onboard.params import NodeParams
-from swarm_vision.params import validate
-from swarm_vision.resources import resource_path
 from swarm_vision.ros.fleet.file import load_fleet
 from swarm_vision.ros.launch.robot import prepare, require_packages
 

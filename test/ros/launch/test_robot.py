@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from swarm_vision.resources import resource_path
+from swarm_vision.common.resources import resource_path
 
 pytest.importorskip("launch_ros", reason="launch_ros comes only with a ROS installation")
 pytest.importorskip("ros2launch", reason="ros2launch comes only with a ROS installation")

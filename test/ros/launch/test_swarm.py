@@ -15,9 +15,9 @@ import yaml
 from rosbags.highlevel import AnyReader
 
 from swarm_vision import Scenario, load_scenario
-from swarm_vision.errors import InputError, RunError
+from swarm_vision.common.errors import InputError, RunError
+from swarm_vision.common.resources import resource_path
 from swarm_vision.gazebo.programs import default_sim
-from swarm_vision.resources import resource_path
 from swarm_vision.ros import topics
 from swarm_vision.ros.launch import swarm as swarm_launch
 from swarm_vision.ros.launch.words import refuse_unknown

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from swarm_vision.errors import InputError
-from swarm_vision.params import validate
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.params import validate
 from swarm_vision.ros.messages import Pose
 from swarm_vision.ros.monitor.params import MonitorParams
 from swarm_vision.ros.monitor.roster import Roster

@@ -6,7 +6,7 @@ import pytest
 from swarm_vision import load_scenario, simulate
 from swarm_vision.analysis.estimation.messages import in_cloud
 from swarm_vision.analysis.io.bag import Bag, seconds
-from swarm_vision.arrays import wrap
+from swarm_vision.common.arrays import wrap
 from swarm_vision.onboard.messages import seen_at
 from swarm_vision.perception.laser.params import LaserParams
 from swarm_vision.ros.bag.direct import DirectRecorder

@@ -12,7 +12,7 @@ from rosbags.highlevel import AnyReader
 from swarm_vision import load_scenario
 from swarm_vision.analysis.recording import load_tracks
 from swarm_vision.analysis.summary import order_series
-from swarm_vision.errors import RunError
+from swarm_vision.common.errors import RunError
 from swarm_vision.gazebo.programs import gz_command, require
 from swarm_vision.ros import messages
 from swarm_vision.ros.simulation.pose_log import count_rows

@@ -16,7 +16,7 @@ from rosbags.highlevel import AnyReader
 from swarm_vision import load_scenario, simulate
 from swarm_vision.analysis.recording import load_tracks
 from swarm_vision.analysis.summary import order_series
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.ros.bag.direct import DirectRecorder
 from swarm_vision.ros.simulation import plan
 from swarm_vision.ros.simulation.pose_log import count_rows, read_rows

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.gazebo.world import arena_world
 from swarm_vision.sim.arena import build_arena, contains
 from swarm_vision.sim.placement import check_room, start_poses

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from PIL import Image
 from scipy import ndimage
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 from swarm_vision.experiments.sweep.file import load_sweep
 from swarm_vision.experiments.sweep.plan import plan_trials
 from swarm_vision.experiments.sweep.trial import attempt

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from swarm_vision.analysis import metrics
-from swarm_vision.arrays import TAU, wrap
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import TAU, wrap
+from swarm_vision.common.errors import InputError
 from swarm_vision.sim.arctangent import atan2
 from swarm_vision.sim.sensors.ideal.geometry import DISC, PLATE, POINT, RECTANGLE, Body
 

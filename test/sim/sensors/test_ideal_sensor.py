@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from swarm_vision import InputError, RunError, load_scenario, simulate
-from swarm_vision.arrays import TAU, wrap
+from swarm_vision.common.arrays import TAU, wrap
 from swarm_vision.sim.arena import build_arena
 from swarm_vision.sim.sensors.ideal import sensor
 from swarm_vision.sim.sensors.ideal.culling import gather_clumps, pairs_in_sight

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from swarm_vision import InputError, load_scenario, simulate
+from swarm_vision.common.resources import shipped
 from swarm_vision.experiments.sweep.file import load_sweep
 from swarm_vision.experiments.sweep.plan import plan_trials
-from swarm_vision.resources import shipped
 from swarm_vision.sim.idle_keys import idle_settings
 
 ROBOTS = {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from swarm_vision import Command, load_scenario
-from swarm_vision.compiled import layout_of, records
+from swarm_vision.common.compiled import layout_of, records
 from swarm_vision.sim.worlds.robots.odometer import Odometer
 from swarm_vision.sim.worlds.robots.wheels import BodyVelocity, Wheels
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from swarm_vision import load_scenario, simulate
+from swarm_vision.common.errors import InputError, RunError
 from swarm_vision.control.base import Command
 from swarm_vision.control.laws.optic_flow import OpticFlow
-from swarm_vision.errors import InputError, RunError
 
 BLIND = {"world": "paper", "ideal.range": 1e-9, "paper.dt": 1.0, "duration": 40}
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from swarm_vision import Command, load_scenario
-from swarm_vision.arrays import wrap
+from swarm_vision.common.arrays import wrap
 from swarm_vision.perception.laser.segmenter import LaserSegmenter
 from swarm_vision.sim.run import simulate_together
 from swarm_vision.sim.sensors.lidar import Lidar

@@ -6,10 +6,10 @@ from scipy.optimize import brentq
 from scipy.spatial.distance import cdist, pdist
 
 from swarm_vision import load_scenario, simulate
-from swarm_vision.arrays import wrap
+from swarm_vision.common.arrays import wrap
+from swarm_vision.common.errors import InputError, RunError
 from swarm_vision.control.laws import projection
 from swarm_vision.control.laws.behaviour_selection import BEHAVIOURS
-from swarm_vision.errors import InputError, RunError
 from swarm_vision.sim.worlds.space import sky
 from swarm_vision.sim.worlds.space.tank import Tank
 

@@ -13,8 +13,8 @@ from typing import Any, BinaryIO, NamedTuple
 import lz4.frame
 import zstandard
 
-from swarm_vision.errors import InputError
-from swarm_vision.limits import MAX_RECORD_BYTES
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.limits import MAX_RECORD_BYTES
 
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 CUT_OFF = "was cut off (a crash or power loss?); everything before the cut was recovered"

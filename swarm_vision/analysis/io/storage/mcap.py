@@ -18,7 +18,7 @@ from swarm_vision.analysis.io.storage.base import (
     Storage,
     written_size,
 )
-from swarm_vision.limits import MAX_RECORD_BYTES
+from swarm_vision.common.limits import MAX_RECORD_BYTES
 
 MAGIC = b"\x89MCAP0\r\n"
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _STATISTICS = 2, 3, 4, 5, 6, 11

@@ -16,8 +16,8 @@ from swarm_vision.analysis.io.storage.base import (
     Storage,
     written_size,
 )
-from swarm_vision.errors import InputError
-from swarm_vision.limits import MAX_RECORD_BYTES
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.limits import MAX_RECORD_BYTES
 
 MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _BAG_HEADER, _INDEX, _CHUNK, _CONNECTION = (bytes([op]) for op in (2, 3, 4, 5, 7))

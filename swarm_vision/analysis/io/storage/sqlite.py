@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from swarm_vision.analysis.io.storage.base import CUT_OFF, DAMAGED, Channel, Record, Storage
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 MAGIC = b"SQLite format 3\0"
 _Row = tuple[int, int, int, bytes]  # id, topic, log time, data

@@ -9,14 +9,14 @@ from zipfile import BadZipFile, ZipFile
 
 import numpy as np
 
-from swarm_vision import limits
 from swarm_vision.analysis.io.streams import Stream, some
 from swarm_vision.analysis.io.tables import trex
 from swarm_vision.analysis.io.tables.keypoints import Animals, keypoint_table
 from swarm_vision.analysis.io.tables.table import Table, frame_timing, rate_in
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.errors import InputError
-from swarm_vision.limits import check_size
+from swarm_vision.common import limits
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.limits import check_size
 
 _AXES = ("x", "y", "z", "heading")
 _NAMES_AT_ONCE = 64

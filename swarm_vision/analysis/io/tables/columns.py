@@ -11,8 +11,8 @@ import pandas as pd
 
 from swarm_vision.analysis.io.tables.sheet import Sheet
 from swarm_vision.analysis.metrics import length, mean_of_known
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError, unknown
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError, unknown
 
 WHO = (
     "id|ident|identity|individual|ind|agent|robot|name|particle|track|tracking|traj|trajectory|"

@@ -13,12 +13,12 @@ from zipfile import ZipFile
 import numpy as np
 import pandas as pd
 
-from swarm_vision import limits
 from swarm_vision.analysis.io.tables.sheet import Document, Sheet
-from swarm_vision.arrays import Ints
-from swarm_vision.errors import InputError
-from swarm_vision.limits import check_size
-from swarm_vision.textfiles import read_text
+from swarm_vision.common import limits
+from swarm_vision.common.arrays import Ints
+from swarm_vision.common.errors import InputError
+from swarm_vision.common.limits import check_size
+from swarm_vision.common.textfiles import read_text
 
 _IN_A_CELL = "characters in a cell"
 _PLAIN = str.maketrans(

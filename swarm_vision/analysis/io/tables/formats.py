@@ -26,7 +26,7 @@ from swarm_vision.analysis.io.tables.sheet import Document
 from swarm_vision.analysis.io.tables.table import Table
 from swarm_vision.analysis.params import AnalysisParams
 from swarm_vision.analysis.provenance import Provenance
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 READERS = (
     motive.read,

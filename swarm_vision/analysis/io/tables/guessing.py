@@ -15,7 +15,7 @@ from swarm_vision.analysis.io.tables.columns import (
     roughness,
 )
 from swarm_vision.analysis.io.tables.sheet import Sheet
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")  # the words of simTime, startX or end_x
 _OTHER = "-"

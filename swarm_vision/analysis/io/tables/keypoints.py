@@ -15,8 +15,8 @@ from swarm_vision.analysis import metrics
 from swarm_vision.analysis.io.tables.sheet import Document
 from swarm_vision.analysis.io.tables.table import Table, Timing, body_stream, frame_timing
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.arrays import Bools, Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Bools, Floats
+from swarm_vision.common.errors import InputError
 
 _LIKELY = 0.6  # DeepLabCut's own default cut-off
 _FILE_NAME = re.compile(r"(?P<video>.+?)(DLC_|DeepCut_|\.analysis$)")

@@ -10,7 +10,7 @@ import numpy as np
 
 from swarm_vision.analysis.io.streams import Stream
 from swarm_vision.analysis.io.tables.table import body_stream
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 _UNLABELLED = re.compile(r"unlabel|\*\d|marker_\d+$", re.IGNORECASE)
 _OF_A_SUBJECT = re.compile(r"(.+?)(?::.+| - \d+)")

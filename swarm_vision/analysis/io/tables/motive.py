@@ -29,8 +29,8 @@ from swarm_vision.analysis.io.tables.table import (
     quaternions,
 )
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 
 _METRES = {"meters": 1.0, "centimeters": 0.01, "millimeters": 0.001}
 _EULER_ORDERS = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")

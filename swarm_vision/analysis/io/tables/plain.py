@@ -25,8 +25,8 @@ from swarm_vision.analysis.io.tables.table import GEOGRAPHIC, Table
 from swarm_vision.analysis.io.tables.times import read_timing
 from swarm_vision.analysis.metrics import unit_vectors
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.arrays import TAU, Floats, Ints
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import TAU, Floats, Ints
+from swarm_vision.common.errors import InputError
 
 _QUATERNION = ("qx", "qy", "qz", "qw")
 _LISTED_COLUMNS = 12

@@ -26,8 +26,8 @@ from swarm_vision.analysis.io.tables.table import (
     rate_in,
 )
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 
 _COLUMN_HEADER = r"Frame\s*[\t,;]|[^\t,;]*\bX\s*[\t,;][^\t,;]*\bY\s*[\t,;]"
 _X = re.compile(r"(?:^|[ _])X$", re.IGNORECASE)

@@ -23,7 +23,7 @@ from swarm_vision.analysis.io.tables.table import (
     epoch_seconds,
 )
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 _HEADER = r"(%time\s*[,;\t]\s*field\.|.*\bheader\.stamp).*\.(position|translation)\.x\b"
 _ROS2_ROW = r"\d+,\d{1,9},[a-z/][^,]*,([a-z/][^,]*,)?(([-\d.e+]+|nan),){6}([-\d.e+]+|nan)"

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from swarm_vision import limits
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common import limits
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 
 _HEAD_LINES = 300
 _CELL_ERROR = r"N/A\b|(?:DIV/0|VALUE|REF|NUM|NULL)!|NAME\?"  # a spreadsheet's, after a #

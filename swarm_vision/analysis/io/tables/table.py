@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from swarm_vision.analysis.io.streams import Stream, poses_from
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 GEOGRAPHIC = "degrees"

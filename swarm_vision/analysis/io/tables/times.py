@@ -10,8 +10,8 @@ import pandas as pd
 from swarm_vision.analysis.io.tables.columns import TableLayout
 from swarm_vision.analysis.io.tables.sheet import Sheet
 from swarm_vision.analysis.io.tables.table import Timing, epoch_seconds, frame_timing, rate_in
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 _RATE = re.compile(

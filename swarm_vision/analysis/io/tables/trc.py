@@ -9,7 +9,7 @@ from swarm_vision.analysis.io.tables.markers import marker_streams
 from swarm_vision.analysis.io.tables.sheet import Document
 from swarm_vision.analysis.io.tables.table import METRES, Table, frame_timing, rate_in
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 
 def read(document: Document, options: AnalysisParams) -> Table | None:

@@ -14,7 +14,7 @@ import numpy as np
 from swarm_vision.analysis.io.tables.sheet import Document
 from swarm_vision.analysis.io.tables.table import Table, Timing, body_stream, frame_timing
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
 
 _POINTS = ("#wcentroid", "#centroid", "#pcentroid", "")
 _FILE_NAME = re.compile(r"(?P<video>.+)_(?P<individual>[^\W\d_]+\d+)")  # monday_fish0, monday_id0

@@ -13,7 +13,7 @@ from swarm_vision.analysis.io.tables.table import (
     epoch_seconds,
 )
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 _HEADER = r"#?\s*time\w*\W+tx\W+ty\W+tz\W+qx\W+qy\W+qz\W+qw\W*$"
 _OTHER_HEADER = r".*\b(q_?w|x\W+y)\b"

@@ -31,8 +31,8 @@ from swarm_vision.analysis.io.tables.table import (
     rate_in,
 )
 from swarm_vision.analysis.params import AnalysisParams
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 
 _HEADER = r"Frame\s*[,;\t]\s*Sub[ _]?Frame"
 _TITLE = re.compile(

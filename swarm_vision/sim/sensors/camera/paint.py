@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from swarm_vision.arrays import TAU, Floats, Ints
-from swarm_vision.compiled import compiled
+from swarm_vision.common.arrays import TAU, Floats, Ints
+from swarm_vision.common.compiled import compiled
 from swarm_vision.perception.camera.warp import WHOLE, mix
 from swarm_vision.sim.geometry import cast_rays, ray_to_circle
 

@@ -1,6 +1,6 @@
 """Parameters of the images that the built-in simulator renders."""
 
-from swarm_vision.params import Params, param
+from swarm_vision.common.params import Params, param
 
 
 class RenderParams(Params):

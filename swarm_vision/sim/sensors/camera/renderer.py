@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import cv2
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats, wrap
+from swarm_vision.common.arrays import TAU, Floats, wrap
 from swarm_vision.perception.camera.geometry import outward, pixel_directions, resolution
 from swarm_vision.perception.camera.image import Pixels
 from swarm_vision.perception.camera.params import CameraParams

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats, Ints
-from swarm_vision.compiled import compiled, subroutine
+from swarm_vision.common.arrays import TAU, Floats, Ints
+from swarm_vision.common.compiled import compiled, subroutine
 from swarm_vision.sim.arctangent import atan2
 from swarm_vision.sim.geometry import Vector, norm, shortest
 from swarm_vision.sim.sensors.ideal.geometry import Pairs, Vision, in_reach

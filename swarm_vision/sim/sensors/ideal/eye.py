@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import Records, compiled
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.compiled import Records, compiled
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.percept import Obstacles, Percept
 from swarm_vision.sim.sensors.ideal.geometry import (

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats, Ints
-from swarm_vision.compiled import compiled, subroutine
+from swarm_vision.common.arrays import TAU, Floats, Ints
+from swarm_vision.common.compiled import compiled, subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.sensors.ideal.geometry import QUARTER, Outlines
 from swarm_vision.sim.sorting import sort_indices

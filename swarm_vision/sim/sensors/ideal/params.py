@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from swarm_vision.params import Params, Task, param
+from swarm_vision.common.params import Params, Task, param
 
 MAX_AGENTS = 2_000
 """Agents in a paper's world, or with a view that is not `occluded`: their cost is quadratic."""

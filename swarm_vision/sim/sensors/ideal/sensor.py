@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import compiled
-from swarm_vision.errors import RunError
+from swarm_vision.common.arrays import Bools, Floats, Ints
+from swarm_vision.common.compiled import compiled
+from swarm_vision.common.errors import RunError
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.percept import Blobs, Obstacles
 from swarm_vision.sim.arena import Arena

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats, Ints
-from swarm_vision.compiled import Records, compiled, subroutine
+from swarm_vision.common.arrays import TAU, Floats, Ints
+from swarm_vision.common.compiled import Records, compiled, subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.sensors.ideal.geometry import Outlines, pairs_of
 from swarm_vision.sim.sensors.ideal.views import (

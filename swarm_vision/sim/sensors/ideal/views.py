@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import Records, inlined, layout_of, records, subroutine
+from swarm_vision.common.arrays import Bools, Floats, Ints
+from swarm_vision.common.compiled import Records, inlined, layout_of, records, subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.sensors.ideal.geometry import QUARTER, Outlines, pairs_of
 from swarm_vision.sim.sensors.ideal.occlusion import Arcs, as_blob, count_visible

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import compiled, subroutine
+from swarm_vision.common.arrays import Bools, Floats, Ints
+from swarm_vision.common.compiled import compiled, subroutine
 from swarm_vision.sim.geometry import cast_rays, clearance
 
 _MARGIN = 1e-6  # metres: far more than any rounding

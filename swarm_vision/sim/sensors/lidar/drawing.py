@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats
-from swarm_vision.compiled import subroutine
+from swarm_vision.common.arrays import TAU, Floats
+from swarm_vision.common.compiled import subroutine
 from swarm_vision.sim.geometry import ray_to_circle, ray_to_segment
 
 _ROUGH = 0.002  # radians by which the beams that are tried reach beyond a thing

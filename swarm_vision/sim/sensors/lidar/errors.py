@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import compiled, subroutine
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.compiled import compiled, subroutine
 
 _QUANTILES = np.array([NormalDist().inv_cdf((i + 0.5) / 4096) for i in range(4096)], np.float32)
 _DROPOUTS = np.array([np.nan, 0.006, 0.007, 0.019], np.float32)  # as seen in real scans

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import compiled, subroutine
+from swarm_vision.common.arrays import Bools, Floats, Ints
+from swarm_vision.common.compiled import compiled, subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.geometry import MISS, shortest
 from swarm_vision.sim.sensors.lidar.drawing import (

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from swarm_vision import hardware
-from swarm_vision.arrays import Floats, Ints
+from swarm_vision.common import hardware
+from swarm_vision.common.arrays import Floats, Ints
 from swarm_vision.sim.arena import Arena
 from swarm_vision.sim.sensors.lidar.errors import LaserErrors, degrade
 from swarm_vision.sim.sensors.lidar.rays import Caster, cast

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from swarm_vision.params import Params, param
+from swarm_vision.common.params import Params, param
 
 MAX_STEPS = 100_000_000
 """Time steps in one run."""

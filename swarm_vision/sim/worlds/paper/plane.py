@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Bools, Floats
-from swarm_vision.compiled import compiled
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import TAU, Bools, Floats
+from swarm_vision.common.compiled import compiled
+from swarm_vision.common.errors import InputError
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.arena import ArenaParams
 from swarm_vision.sim.geometry import shortest

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarm_vision import limits
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.summary import summarize
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats, Ints
+from swarm_vision.common import limits
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.errors import InputError
 from swarm_vision.control.base import Command, RobotRandom, mean_series
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.mixture import LawChoice, LawMixture
 from swarm_vision.control.terms import Terms
-from swarm_vision.errors import InputError
 from swarm_vision.sim.result import Result, scenario_result
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.sensors.ideal.eye import IdealEye

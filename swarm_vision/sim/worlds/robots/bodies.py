@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import Records, compiled, layout_of, records
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.compiled import Records, compiled, layout_of, records
 from swarm_vision.control.base import Command
 from swarm_vision.onboard.odometry_log import OdometryReading
 from swarm_vision.sim.arena import build_arena

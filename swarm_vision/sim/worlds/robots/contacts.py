@@ -2,8 +2,8 @@
 
 import math
 
-from swarm_vision.arrays import Floats, Ints
-from swarm_vision.compiled import compiled, inlined, subroutine
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.compiled import compiled, inlined, subroutine
 from swarm_vision.sim.geometry import Vector, from_segment, shortest
 
 _TOUCH = 1e-4  # metres: bodies this close are still in the same contact

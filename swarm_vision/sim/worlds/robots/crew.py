@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from swarm_vision.arrays import Floats
-from swarm_vision.compiled import Records
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.compiled import Records
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.pilot import Pilot
 from swarm_vision.onboard.odometry_log import OdometryReading

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from swarm_vision.analysis.measures.steering import steering_shares
-from swarm_vision.arrays import Bools, Floats
+from swarm_vision.common.arrays import Bools, Floats
 from swarm_vision.control.base import mean_series
 from swarm_vision.control.terms import TURN_TERMS, Terms
 from swarm_vision.sim.result import Result, robots_result

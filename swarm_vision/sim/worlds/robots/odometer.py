@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
-from swarm_vision.compiled import Records, compiled, layout_of, records, subroutine
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.compiled import Records, compiled, layout_of, records, subroutine
 from swarm_vision.onboard.odometry_log import OdometryReading
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.trail import pose_at, remember, stamp

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from swarm_vision.arrays import Floats
-from swarm_vision.compiled import Records, compiled, layout_of, records, subroutine
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.compiled import Records, compiled, layout_of, records, subroutine
 from swarm_vision.control.base import Command
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.realism import DEAD_TIME_SHARE, MessageTiming

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import Floats, Ints, joined
-from swarm_vision.compiled import THREADS, Records, layout_of, records
+from swarm_vision.common.arrays import Floats, Ints, joined
+from swarm_vision.common.compiled import THREADS, Records, layout_of, records
 from swarm_vision.control.base import Command
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.pilot import Pilot

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from swarm_vision.params import Params, param
+from swarm_vision.common.params import Params, param
 
 
 class SpaceParams(Params):

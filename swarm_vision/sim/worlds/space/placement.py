@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from swarm_vision.arrays import Floats
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import InputError
 
 _MOST_FILLED = 0.15  # of the cube's volume: random placement slows sharply beyond it
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats
+from swarm_vision.common.arrays import Floats
+from swarm_vision.common.errors import RunError
 from swarm_vision.control.laws import projection as law
-from swarm_vision.errors import RunError
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.worlds.space.placement import scatter
 from swarm_vision.sim.worlds.space.sky_geometry import shades

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarm_vision.arrays import TAU, Floats, Ints
-from swarm_vision.compiled import compiled, subroutine
+from swarm_vision.common.arrays import TAU, Floats, Ints
+from swarm_vision.common.compiled import compiled, subroutine
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.arctangent import atan2
 from swarm_vision.sim.geometry import norm

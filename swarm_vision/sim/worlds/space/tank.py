@@ -6,10 +6,10 @@ import numpy as np
 
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats, Ints, wrap
+from swarm_vision.common.arrays import Floats, Ints, wrap
+from swarm_vision.common.errors import InputError
 from swarm_vision.control.base import RobotRandom
 from swarm_vision.control.laws import behaviour_selection as law
-from swarm_vision.errors import InputError
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.worlds.space.placement import lattice, scatter
 from swarm_vision.sim.worlds.space.tank_geometry import (

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from swarm_vision.arrays import Bools, Floats, Ints
-from swarm_vision.compiled import compiled
+from swarm_vision.common.arrays import Bools, Floats, Ints
+from swarm_vision.common.compiled import compiled
 from swarm_vision.sim.geometry import shortest
 from swarm_vision.sim.sorting import count_below
 

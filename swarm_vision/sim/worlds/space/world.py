@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from swarm_vision import limits
 from swarm_vision.analysis.summary import summarize
 from swarm_vision.analysis.tracks import Tracks
-from swarm_vision.arrays import Floats, Ints
+from swarm_vision.common import limits
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.errors import InputError
 from swarm_vision.control.base import Command
 from swarm_vision.control.config import RobotParams
-from swarm_vision.errors import InputError
 from swarm_vision.sim.result import Result, scenario_result
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.worlds.base import Decision

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from swarm_vision.analysis.recording import load_tracks
-from swarm_vision.arrays import wrap
-from swarm_vision.errors import InputError
+from swarm_vision.common.arrays import wrap
+from swarm_vision.common.errors import InputError
 
 TIMES, NAMES = np.arange(30) / 10, ("ada", "bo", "cy")
 YAW = 3.0 + 0.25 * TIMES[:, None] + 2.1 * np.arange(3)

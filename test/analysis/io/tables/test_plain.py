@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from swarm_vision.analysis.recording import load_tracks
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 TIMES = np.arange(30) / 10
 
@@ -186,7 +186,7 @@ def test_pickles_are_never_loaded(analyze, tmp_path):
 
 
 def test_too_many_poses_are_refused(load, clean, monkeypatch):
-    monkeypatch.setattr("swarm_vision.limits.MAX_TRACK_SAMPLES", 100)
+    monkeypatch.setattr("swarm_vision.common.limits.MAX_TRACK_SAMPLES", 100)
     with pytest.raises(InputError, match="4 individuals over 30 frames exceed the limit"):
         load(clean)
     assert load(clean, end=2).duration == 2

@@ -11,9 +11,9 @@ import pytest
 from openpyxl.styles import PatternFill
 from pyarrow import parquet
 
-from swarm_vision import limits
 from swarm_vision.analysis.recording import load_tracks
-from swarm_vision.errors import InputError
+from swarm_vision.common import limits
+from swarm_vision.common.errors import InputError
 
 ROWS = [(k / 10, name, k / 50, i) for k in range(200) for i, name in enumerate(["ada", "bo"])]
 HEADER = ("time", "id", "x", "y")

@@ -14,8 +14,8 @@ from typing import Any, ClassVar, Literal, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
-from swarm_vision.errors import InputError, nearest, unknown
-from swarm_vision.textfiles import parse_yaml
+from swarm_vision.common.errors import InputError, nearest, unknown
+from swarm_vision.common.textfiles import parse_yaml
 
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 _CARRIED: dict[str, Any] = {"carried": True}

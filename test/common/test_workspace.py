@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from swarm_vision import workspace
+from swarm_vision.common import workspace
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 LIBRARIES = f"{workspace.VENV}/lib/python3.{sys.version_info.minor}/site-packages"
 
 

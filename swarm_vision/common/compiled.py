@@ -9,7 +9,8 @@ function is cached under a digest of its file and of all such things that the fi
 
 import hashlib
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from enum import EnumMeta
 from functools import cache
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -38,6 +39,7 @@ THREADS = numba.config.NUMBA_NUM_THREADS if COMPILING else 1
 """How many threads may run compiled code: one a core, unless `NUMBA_NUM_THREADS` is set."""
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_FIELDS = ((float, np.float64), (int, np.int64), (bool, np.bool_))  # in this order, with no gaps
 _layouts: dict[type, np.dtype[Any]] = {}
 
 
@@ -70,15 +72,6 @@ def _compile(function: Function, inline: str) -> Function:
         return numba.njit(_stamped(function), cache=True, nogil=True, inline=inline, **_OPTIONS)
     except RuntimeError:  # no folder for the cache can be written
         return numba.njit(function, nogil=True, inline=inline, **_OPTIONS)
-
-
-def record_type(
-    *, floats: Sequence[str] = (), ints: Sequence[str] = (), bools: Sequence[str] = ()
-) -> np.dtype[Any]:
-    """The dtype of records with these fields, which are attributes, compiled or not."""
-    fields: list[tuple[str, type]] = [(name, np.float64) for name in floats]
-    fields += [(name, np.int64) for name in ints] + [(name, np.bool_) for name in bools]
-    return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 class Records(Protocol[Record]):
@@ -117,11 +110,8 @@ def layout_of(kind: type[Record]) -> Layout[Record]:
             hints = {name: field.annotation for name, field in kind.model_fields.items()}
         else:
             hints = get_type_hints(kind)
-        floats, ints, bools = (
-            [name for name, hint in hints.items() if hint is wanted]
-            for wanted in (float, int, bool)
-        )
-        _layouts[kind] = record_type(floats=floats, ints=ints, bools=bools)
+        fields = [(name, dtype) for held, dtype in _FIELDS for name in hints if hints[name] is held]
+        _layouts[kind] = np.dtype((np.record, np.dtype(fields, align=True)))
     return cast(Layout[Record], _layouts[kind])
 
 
@@ -171,4 +161,6 @@ def _identity(value: object, module: str) -> str:
         return " ".join(_identity(item, module) for item in value)
     if isinstance(value, int | float | str | np.generic | np.dtype):
         return repr(value)
+    if isinstance(value, EnumMeta):
+        return repr(value.__members__)
     return repr(getattr(value, "_fields", "")) if isinstance(value, type) else ""

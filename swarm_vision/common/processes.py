@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from swarm_vision.errors import RunError
+from swarm_vision.common.errors import RunError
 
 GRACE = 20.0
 """Seconds that a process gets to end by itself, after which it is killed."""

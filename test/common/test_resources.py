@@ -3,9 +3,9 @@
 import pytest
 
 from swarm_vision import InputError, load_scenario
+from swarm_vision.common.resources import resource_path, shipped
 from swarm_vision.experiments.papers.claims import PAPERS, load_paper
 from swarm_vision.experiments.sweep.file import load_sweep
-from swarm_vision.resources import resource_path, shipped
 
 
 @pytest.mark.parametrize("folder", ["scenarios", "sweeps"])

@@ -4,7 +4,7 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 
 def claim_folder(path: Path | str | None, label: str = "run") -> Path:

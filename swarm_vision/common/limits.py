@@ -1,6 +1,6 @@
 """Stated limits on input. Each is set above real use, and input beyond it is refused at once."""
 
-from swarm_vision.errors import InputError
+from swarm_vision.common.errors import InputError
 
 MAX_ROBOTS = 10_000
 """Robots in one scenario."""

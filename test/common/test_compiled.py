@@ -7,14 +7,14 @@ import sys
 import pytest
 
 INNER = """
-from swarm_vision.compiled import compiled
+from swarm_vision.common.compiled import compiled
 SCALE = {scale}
 @compiled
 def inner(x):
     return x + {offset}
 """
 OUTER = """
-from swarm_vision.compiled import compiled
+from swarm_vision.common.compiled import compiled
 from package.inner import SCALE, inner
 @compiled
 def outer(x):

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from importlib.util import find_spec
 from traceback import walk_tb
 
-from swarm_vision import workspace
-from swarm_vision.errors import RunError
-from swarm_vision.resources import resource_path
+from swarm_vision.common import workspace
+from swarm_vision.common.errors import RunError
+from swarm_vision.common.resources import resource_path
 
 BASE = ("numpy", "pydantic", "rich", "scipy", "transforms3d", "typer", "yaml")
 """What every installation has."""

@@ -8,8 +8,8 @@ from typing import Any
 
 import yaml
 
-from swarm_vision import limits
-from swarm_vision.errors import InputError
+from swarm_vision.common import limits
+from swarm_vision.common.errors import InputError
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

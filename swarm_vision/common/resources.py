@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
 
-from swarm_vision.errors import InputError, RunError
+from swarm_vision.common.errors import InputError, RunError
 
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 _PAPERS = "papers"
 
 

@@ -91,3 +91,13 @@ def test_the_notebook_steps_a_run_and_plots_it():
     assert [len(figure.axes[0].lines) for figure in figures] == [2, 5]
     assert names["robot"].index[-1] == 60
     assert names["simulation"].speed_terms["law"].tolist() == [0.1] * 2 + [0.2] * 6
+
+
+def test_the_architecture_leads_through_every_file_from_scan_to_command():
+    page = (ROOT / "docs/architecture.md").read_text().partition("## Layout")[0]
+    named, package = set(re.findall(r"`([\w/]+\.py)`", page)), ROOT / "swarm_vision"
+    files = [path.relative_to(package).as_posix() for path in package.rglob("*.py")]
+    assert [name for name in named if not any(f"/{f}".endswith(f"/{name}") for f in files)] == []
+    on_the_way = re.compile(r"(perception/(laser|tracking)|onboard)/(?!.*(__init__|warm_up))")
+    ours = [file for file in files if on_the_way.match(file)]
+    assert [file for file in ours if not any(file.endswith(name) for name in named)] == []

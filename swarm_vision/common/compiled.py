@@ -48,6 +48,14 @@ def compiled(function: Function) -> Function:
     return _compile(function, inline="never")
 
 
+def procedure(function: Function) -> Function:
+    """As `compiled`, for a function that neither makes nor returns an array, but fills some in.
+
+    Like a `subroutine` it counts no references, which makes it quicker to call.
+    """
+    return _compile(function, inline="never", _nrt=False)
+
+
 def inlined(function: Function) -> Function:
     """As `compiled`, for a small function whose source is pasted into its callers."""
     return _compile(function, inline="always")
@@ -65,13 +73,14 @@ def subroutine(function: Function) -> Function:
     return register(_stamped(function))
 
 
-def _compile(function: Function, inline: str) -> Function:
+def _compile(function: Function, **options: object) -> Function:
     if not COMPILING:
         return function
+    options |= _OPTIONS
     try:
-        return numba.njit(_stamped(function), cache=True, nogil=True, inline=inline, **_OPTIONS)
+        return numba.njit(_stamped(function), cache=True, nogil=True, **options)
     except RuntimeError:  # no folder for the cache can be written
-        return numba.njit(function, nogil=True, inline=inline, **_OPTIONS)
+        return numba.njit(function, nogil=True, **options)
 
 
 class Records(Protocol[Record]):

@@ -30,6 +30,8 @@ class Command:
     @staticmethod
     def joined(batches: Sequence[Command]) -> Command:
         """Several batches' commands as one."""
+        if len(batches) == 1:
+            return batches[0]
         return Command(
             joined([own.speed for own in batches]), joined([own.turn for own in batches])
         )
@@ -38,12 +40,15 @@ class Command:
 class RobotRandom:
     """One seeded stream per robot, so that a robot draws the same alone as in any batch."""
 
-    _BLOCK = 256
+    _PURPOSE = 1  # in each seed; it keeps these streams apart from the simulator's own
+    _BLOCK, _LEAST_DRAWS = 256, 16  # numbers, and draws, that are made ahead for speed
 
     def __init__(self, seed: int | Sequence[int], ids: Sequence[int]) -> None:
         """`seed` is one for all, or one for each of the robots numbered `ids`."""
         seeds = seed if isinstance(seed, Sequence) else [seed] * len(ids)
-        self._seeds = [(own, 1, int(robot)) for own, robot in zip(seeds, ids, strict=True)]
+        self._seeds = [
+            (own, self._PURPOSE, int(robot)) for own, robot in zip(seeds, ids, strict=True)
+        ]
         self._generators: list[np.random.Generator] = []
         self._blocks: dict[tuple[str, tuple[int, ...]], list[Floats]] = {}
 
@@ -67,10 +72,11 @@ class RobotRandom:
         return self._next("standard_normal", ())
 
     def _next(self, method: str, shape: tuple[int, ...]) -> Floats:
+        """Each robot's next draw of `shape`, by the `method` of its generator."""
         block = self._blocks.setdefault((method, shape), [])
         if not block:
             self._generators = self._generators or [np.random.default_rng(s) for s in self._seeds]
-            size = (max(self._BLOCK // prod(shape or (1,)), 16), *shape)
+            size = (max(self._BLOCK // prod(shape or (1,)), self._LEAST_DRAWS), *shape)
             block.extend(np.stack([getattr(g, method)(size) for g in self._generators], 1))
         return block.pop()
 

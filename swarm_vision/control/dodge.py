@@ -33,31 +33,34 @@ def blocked_headings(
 ) -> int:
     """Fill `blocked` with an interval for each near obstacle and still disc; return their number.
 
-    A disc that moves is a neighbour, which spacing sees to. Each has the robot's own `radius`.
+    The berth is the least distance at which our centre is to pass a point. A disc has our own
+    `radius`; one that moves is a neighbour, which spacing sees to.
     """
-    count, gap = 0, radius + gains.clearance
+    count, berth = 0, radius + gains.clearance
     for i in range(len(obstacles.distance)):
-        if obstacles.distance[i] < gap + gains.look_ahead:
-            count += _block(blocked[count], obstacles.bearing[i], obstacles.distance[i], gap, gains)
+        if obstacles.distance[i] < berth + gains.look_ahead:
+            count += _block(
+                blocked[count], obstacles.bearing[i], obstacles.distance[i], berth, gains
+            )
     for i in range(len(discs.distance)):
         if is_still[i]:
             count += _block(
-                blocked[count], discs.bearing[i], discs.distance[i], gap + radius, gains
+                blocked[count], discs.bearing[i], discs.distance[i], berth + radius, gains
             )
     return count
 
 
 @subroutine
 def _block(
-    headings: Headings, bearing: float, distance: float, gap: float, gains: LayerParams
+    headings: Headings, bearing: float, distance: float, berth: float, gains: LayerParams
 ) -> bool:
-    """Set the `headings` that pass a point by less than `gap`, and say whether there are any.
+    """Set the `headings` that pass a point by less than `berth`, and say whether there are any.
 
     The interval opens gradually as the point comes within `look_ahead`, so the turn has no jolt.
     """
-    remoteness = (distance - gap) / max(gains.look_ahead, 1e-9)
+    remoteness = (distance - berth) / max(gains.look_ahead, 1e-9)
     opened = min((1 - remoteness) / (1 - _FULLY_BLOCKED), 1.0)
-    half = opened * math.asin(min(gap / max(distance, 1e-9), 1.0))
+    half = opened * math.asin(min(berth / max(distance, 1e-9), 1.0))
     headings.right, headings.left = bearing - half, bearing + half
     return half > 0
 

@@ -12,8 +12,8 @@ from swarm_vision.common.arrays import EVERY_ROW, Bools, Floats, Ints, Rows
 from swarm_vision.common.compiled import (
     Records,
     as_record,
-    compiled,
     layout_of,
+    procedure,
     records,
     subroutine,
 )
@@ -22,7 +22,14 @@ from swarm_vision.control.company import cohesion, pace, search, spacing, wait
 from swarm_vision.control.dodge import Headings, blocked_headings, dodged
 from swarm_vision.control.params import LayerParams
 from swarm_vision.control.terms import SpeedTerms, Terms, TurnTerms
-from swarm_vision.control.view import Discs, Neighbours, Sectors, sectors_of
+from swarm_vision.control.view import (
+    Discs,
+    Neighbours,
+    SectorArrays,
+    Sectors,
+    sector_arrays,
+    sectors_of,
+)
 from swarm_vision.control.walls import room_size, walls
 from swarm_vision.perception.batch import end_of_own
 from swarm_vision.perception.percept import Blobs, Percept
@@ -31,13 +38,13 @@ from swarm_vision.perception.percept import Blobs, Percept
 _PATIENCE = 10.0  # seconds for which a robot that sees nobody still waits for the others
 _SLOWEST, _FASTEST = 0.5, 1.5  # times the law's speed
 
-_HEADINGS = layout_of(Headings)
+_NO_TERMS = Terms.zeros(1)
 
 
 class LayerMemory:
     """What one robot's layer carries from step to step."""
 
-    driven: float
+    elapsed: float
     """Seconds since the robot set off."""
     patience: float
     """Seconds for which it will still wait. It has none until it has seen somebody."""
@@ -53,82 +60,78 @@ class Layer:
             records(robots, layout_of(LayerMemory)),
             records(robots, layout_of(LayerParams)),
         )
+        self._blocked = records(0, layout_of(Headings))
         self.reconfigure(params, radius)
 
     def reconfigure(self, params: LayerParams, radius: float, rows: Rows = EVERY_ROW) -> None:
         """Give the robots in `rows` new gains."""
         self._gains[rows], self._radius = as_record(params), radius
 
-    def __call__(
-        self, law: Command, percept: Percept, blobs: Blobs, is_still: Bools, terms: Terms
-    ) -> Command:
-        """The `law`'s command with the layer added. The `terms` of both are filled in.
+    def add_to(
+        self, command: Command, percept: Percept, blobs: Blobs, is_still: Bools, terms: Terms
+    ) -> None:
+        """Add the layer to the law's `command`, in place, and begin its `terms` afresh.
 
         `is_still` says which of all the sensor's `blobs` are furniture.
         """
-        command = Command(law.speed.copy(), law.turn.copy())
+        if len(self._blocked) < (most := percept.obstacles.distance.shape[1] + len(is_still)):
+            self._blocked = records(2 * most, layout_of(Headings))
         _add_layer(
-            command.speed,
-            command.turn,
-            terms,
-            percept.owner,
-            Neighbours(percept.range, percept.cos, percept.sin),
-            blobs.owner,
-            Discs(blobs.range, blobs.bearing),
-            is_still,
-            sectors_of(percept.obstacles),
+            (command.speed, command.turn),
+            (terms.speed, terms.turn),
+            (percept.owner, percept.range, percept.cos, percept.sin),
+            (blobs.owner, blobs.range, blobs.bearing, is_still),
+            sector_arrays(percept.obstacles),
             percept.dt,
             self._memories,
             self._gains,
             self._radius,
+            self._blocked,
         )
-        return command
 
 
-@compiled
+@procedure
 def _add_layer(
-    speed: Floats,
-    turn: Floats,
-    terms: Terms,
-    neighbour_owner: Ints,
-    all_neighbours: Neighbours,
-    disc_owner: Ints,
-    all_discs: Discs,
-    is_still: Bools,
-    sectors: Sectors,
+    command: tuple[Floats, Floats],
+    terms: tuple[Records[SpeedTerms], Records[TurnTerms]],
+    percept: tuple[Ints, Floats, Floats, Floats],
+    blobs: tuple[Ints, Floats, Floats, Bools],
+    sectors: SectorArrays,
     dt: Floats,
     memories: Records[LayerMemory],
     all_gains: Records[LayerParams],
     radius: float,
+    blocked: Records[Headings],
 ) -> None:
-    """Turn the law's `speed` and `turn` into the layer's, in place, robot by robot."""
-    blocked = records(sectors.distance.shape[1] + len(is_still), _HEADINGS)
+    """Turn the law's `command` into the layer's, robot by robot. `blocked` is room to work in."""
+    (speed, turn), (speed_terms, turn_terms) = command, terms
+    neighbour_owner, distance, cos, sin = percept
+    disc_owner, disc_distance, disc_bearing, is_still = blobs
     own = seen = slice(0, 0)
     for robot in range(len(speed)):
         own = slice(own.stop, end_of_own(neighbour_owner, robot, own.stop))
         seen = slice(seen.stop, end_of_own(disc_owner, robot, seen.stop))
         gains, memory = all_gains[robot], memories[robot]
-        terms.speed[robot].law, terms.turn[robot].law = speed[robot], turn[robot]
+        speed_terms[robot], turn_terms[robot] = _NO_TERMS.speed[0], _NO_TERMS.turn[0]
+        speed_terms[robot].law, turn_terms[robot].law = speed[robot], turn[robot]
         if not gains.enabled:
             continue
-        neighbours = Neighbours(
-            all_neighbours.distance[own], all_neighbours.cos[own], all_neighbours.sin[own]
-        )
-        discs = Discs(all_discs.distance[seen], all_discs.bearing[seen])
-        obstacles = Sectors(
-            sectors.distance[robot], sectors.bearing[robot], sectors.cos[robot], sectors.sin[robot]
+        neighbours = Neighbours(distance[own], cos[own], sin[own])
+        discs, obstacles = (
+            Discs(disc_distance[seen], disc_bearing[seen]),
+            sectors_of(sectors, robot),
         )
         _remember(memory, neighbours, obstacles, dt[robot])
         count = blocked_headings(blocked, obstacles, discs, is_still[seen], radius, gains)
         turn[robot] = _turn(
-            terms.turn[robot], neighbours, obstacles, blocked[:count], memory, gains
+            turn_terms[robot], neighbours, obstacles, blocked[:count], memory, gains
         )
-        speed[robot] = _speed(terms.speed[robot], neighbours, memory, gains)
+        speed[robot] = _speed(speed_terms[robot], neighbours, memory, gains)
 
 
 @subroutine
 def _remember(memory: LayerMemory, neighbours: Neighbours, obstacles: Sectors, dt: float) -> None:
-    memory.driven += dt
+    memory.elapsed += dt
     memory.patience = _PATIENCE if len(neighbours.distance) else memory.patience - dt
     memory.room = room_size(obstacles, memory.room, dt)
 
@@ -146,7 +149,7 @@ def _turn(
     terms.search = search(neighbours, obstacles, gains)
     terms.cohesion = cohesion(neighbours, gains)
     terms.spacing = spacing(neighbours, gains)
-    terms.walls = walls(obstacles, memory.room, memory.driven, gains)
+    terms.walls = walls(obstacles, memory.room, memory.elapsed, gains)
     total = terms.law + terms.search + (terms.cohesion + terms.spacing) + terms.walls
 
     wanted = min(max(total, -gains.max_turn), gains.max_turn)

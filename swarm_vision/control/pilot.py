@@ -33,7 +33,7 @@ class Pilot:
         self.percept: Percept | None = None
         """The neighbours in the last scan or image: what the law was given."""
         self.terms = Terms.zeros(self.robots)
-        """The parts of the last command."""
+        """The parts of the last command. Each step overwrites them."""
         self._tracker = Tracker(config.tracker, self.robots, config.body.radius)
         self._layer = Layer(config.gains(), self.robots, config.body.radius)
         self._safety = Safety(config.safety, config.body, config.speed, self.robots)
@@ -64,8 +64,8 @@ class Pilot:
         return self._safety.last
 
     @command.setter
-    def command(self, driven: Command) -> None:
-        self._safety.last = driven
+    def command(self, given: Command) -> None:
+        self._safety.last = given
 
     def step(
         self, blobs: Blobs, stamp: Floats, odometry: Odometry, guard: Blobs | None = None
@@ -82,19 +82,21 @@ class Pilot:
         if guard is not None:
             percept.obstacles = guard.obstacles
         try:
-            law = self.laws.step(percept)
+            command = self.laws.step(percept)
         except RunError as error:
             raise RunError(f"{error}, at {stamp[0]:.1f} s") from error
-        wanted = self._layer(law, percept, blobs, self._tracker.still, self.terms)
-        return self._safety(wanted, blobs if guard is None else guard, percept.dt, self.terms)
+        self._layer.add_to(command, percept, blobs, self._tracker.still, self.terms)
+        self._safety.make_safe(command, blobs if guard is None else guard, percept.dt, self.terms)
+        return command
 
     def observe(self, blobs: Blobs, stamp: Floats, odometry: Odometry) -> None:
         """Keep tracking while the robots are held still; the next step starts from rest."""
         self._perceive(blobs, stamp, odometry)
+        self.terms = Terms.zeros(self.robots)
         self.command = Command(np.zeros(self.robots), np.zeros(self.robots))
 
     def _perceive(self, blobs: Blobs, stamp: Floats, odometry: Odometry) -> Percept:
-        self.blobs, self.terms = blobs, Terms.zeros(self.robots)
+        self.blobs = blobs
         self.percept = self._tracker.update(blobs, stamp, odometry)
         return self.percept
 

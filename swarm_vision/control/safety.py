@@ -14,16 +14,16 @@ from swarm_vision.common.arrays import EVERY_ROW, Floats, Ints, Rows
 from swarm_vision.common.compiled import (
     Records,
     as_record,
-    compiled,
     layout_of,
+    procedure,
     records,
     subroutine,
 )
 from swarm_vision.common.hardware import RobotModel
 from swarm_vision.control.base import Command
 from swarm_vision.control.params import SafetyParams
-from swarm_vision.control.terms import Terms
-from swarm_vision.control.view import Discs, Sectors, sectors_of
+from swarm_vision.control.terms import SpeedTerms, Terms, TurnTerms
+from swarm_vision.control.view import Discs, SectorArrays, Sectors, sector_arrays, sectors_of
 from swarm_vision.perception.batch import end_of_own
 from swarm_vision.perception.percept import Blobs
 
@@ -70,75 +70,67 @@ class Safety:
         self._vehicles["wheel_limit"][rows] = min(params.max_wheel_speed, model.max_wheel_speed)
         self._vehicles["cruise"][rows] = cruise
 
-    def __call__(self, wanted: Command, blobs: Blobs, dt: Floats, terms: Terms) -> Command:
-        """The safe command nearest to `wanted`, `dt` seconds after the last, among `blobs`.
+    def make_safe(self, command: Command, blobs: Blobs, dt: Floats, terms: Terms) -> None:
+        """Make `command` the nearest safe one, in place, `dt` seconds after the last.
 
         What that changes is added to the `terms` named safety and limits.
         """
-        centres = blobs.bearing if blobs.hidden is None else blobs.bearing + blobs.hidden / 2
-        command = Command(wanted.speed.copy(), wanted.turn.copy())
+        hidden = np.zeros(len(blobs.owner)) if blobs.hidden is None else blobs.hidden
         _make_safe(
-            command.speed,
-            command.turn,
-            terms,
-            self.last.speed,
-            self.last.turn,
-            blobs.owner,
-            Discs(blobs.range, centres),
-            sectors_of(blobs.obstacles),
+            (command.speed, command.turn),
+            (self.last.speed, self.last.turn),
+            (terms.speed, terms.turn),
+            (blobs.owner, blobs.range, blobs.bearing, hidden),
+            sector_arrays(blobs.obstacles),
             dt,
             self._vehicles,
             self._params,
         )
         self.last = command
-        return command
 
 
-@compiled
+@procedure
 def _make_safe(
-    speed: Floats,
-    turn: Floats,
-    terms: Terms,
-    last_speed: Floats,
-    last_turn: Floats,
-    disc_owner: Ints,
-    all_discs: Discs,
-    sectors: Sectors,
+    command: tuple[Floats, Floats],
+    last: tuple[Floats, Floats],
+    terms: tuple[Records[SpeedTerms], Records[TurnTerms]],
+    blobs: tuple[Ints, Floats, Floats, Floats],
+    sectors: SectorArrays,
     dt: Floats,
     vehicles: Records[Vehicle],
     all_params: Records[SafetyParams],
 ) -> None:
-    """Turn the wanted `speed` and `turn` into safe ones, in place, robot by robot."""
+    """Turn the wanted `command` into a safe one, robot by robot."""
+    (speed, turn), (last_speed, last_turn), (speed_terms, turn_terms) = command, last, terms
+    owner, distance, bearing, hidden = blobs
     seen = slice(0, 0)
     for robot in range(len(speed)):
-        seen = slice(seen.stop, end_of_own(disc_owner, robot, seen.stop))
+        seen = slice(seen.stop, end_of_own(owner, robot, seen.stop))
         vehicle, params = vehicles[robot], all_params[robot]
-        discs = Discs(all_discs.distance[seen], all_discs.bearing[seen])
-        obstacles = Sectors(
-            sectors.distance[robot], sectors.bearing[robot], sectors.cos[robot], sectors.sin[robot]
-        )
-        allowed, blocked_left = _way_ahead(discs, obstacles, vehicle, params)
+        discs, obstacles = Discs(distance[seen], bearing[seen]), sectors_of(sectors, robot)
+        allowed, blocked_left = _way_ahead(discs, hidden[seen], obstacles, vehicle, params)
 
         safe_speed = _braked(speed[robot], allowed)
         vehicle.escape_side = _escape_side(vehicle, allowed, blocked_left)
         safe_turn = vehicle.escape_side * params.escape_turn if vehicle.escape_side else turn[robot]
-        terms.speed[robot].safety += safe_speed - speed[robot]
-        terms.turn[robot].safety += safe_turn - turn[robot]
+        speed_terms[robot].safety += safe_speed - speed[robot]
+        turn_terms[robot].safety += safe_turn - turn[robot]
 
         speed[robot], turn[robot] = _limited(
             safe_speed, safe_turn, last_speed[robot], last_turn[robot], dt[robot], vehicle, params
         )
-        terms.speed[robot].limits += speed[robot] - safe_speed
-        terms.turn[robot].limits += turn[robot] - safe_turn
+        speed_terms[robot].limits += speed[robot] - safe_speed
+        turn_terms[robot].limits += turn[robot] - safe_turn
 
 
 @subroutine
 def _way_ahead(
-    discs: Discs, obstacles: Sectors, vehicle: Vehicle, params: SafetyParams
+    discs: Discs, hidden: Floats, obstacles: Sectors, vehicle: Vehicle, params: SafetyParams
 ) -> tuple[float, float]:
     """The highest speed that everything in view allows, and how much more blocks the left.
 
     The second is Σ sin(bearing) / (the speed that this thing allows), so only its sign is of use.
+    `hidden` is the angle that completes each disc's outline, as in `Blobs`.
     """
     allowed, blocked_left = np.inf, 0.0
     if not params.enabled:
@@ -147,9 +139,10 @@ def _way_ahead(
     for i in range(len(discs.distance)):
         gap = discs.distance[i] - 2 * vehicle.radius
         if gap < harmless_gap:
-            limit = _closing_speed(gap, math.cos(discs.bearing[i]), params)
+            centre = discs.bearing[i] + hidden[i] / 2
+            limit = _closing_speed(gap, math.cos(centre), params)
             allowed = min(allowed, limit)
-            blocked_left += math.sin(discs.bearing[i]) / (limit + _SOFTENING)
+            blocked_left += math.sin(centre) / (limit + _SOFTENING)
     for i in range(len(obstacles.distance)):
         gap = obstacles.distance[i] - vehicle.radius
         if gap < harmless_gap:

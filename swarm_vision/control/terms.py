@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from swarm_vision.common.arrays import Floats
 from swarm_vision.common.compiled import Records, layout_of, records
 
@@ -62,10 +60,6 @@ class Terms(NamedTuple):
             rows = slice(first, first + len(batch.turn))
             whole.speed[rows], whole.turn[rows], first = batch.speed, batch.turn, rows.stop
         return whole
-
-    def turn_table(self) -> Floats:
-        """(N, terms), with a column for each of `TURN_TERMS`."""
-        return np.asarray(self.turn).view(np.float64).reshape(-1, len(TURN_TERMS))
 
     def speed_by_name(self) -> dict[str, Floats]:
         return {name: self.speed[name].copy() for name in SPEED_TERMS}

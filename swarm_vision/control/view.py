@@ -1,12 +1,13 @@
 """What the robot layer and safety see, as arrays that compiled code can take.
 
-Each tuple holds either a whole batch, laid out as in `Blobs`, or one robot's part of it. Distances
-are in metres from the robot's centre, and bearings counter-clockwise from straight ahead.
+Each named tuple is one robot's view. Distances are in metres from the robot's centre, and bearings
+counter-clockwise from straight ahead.
 """
 
 from typing import NamedTuple
 
 from swarm_vision.common.arrays import Floats
+from swarm_vision.common.compiled import inlined
 from swarm_vision.perception.percept import Obstacles
 
 
@@ -19,7 +20,7 @@ class Neighbours(NamedTuple):
 
 
 class Discs(NamedTuple):
-    """The centres of robot-sized things that the sensor found, be they robots or furniture."""
+    """The robot-sized things that the sensor found, be they robots or furniture."""
 
     distance: Floats
     bearing: Floats
@@ -34,5 +35,15 @@ class Sectors(NamedTuple):
     sin: Floats
 
 
-def sectors_of(obstacles: Obstacles) -> Sectors:
-    return Sectors(obstacles.distance, obstacles.bearing, obstacles.cos, obstacles.sin)
+SectorArrays = tuple[Floats, Floats, Floats, Floats]
+"""The fields of `Sectors` for a batch, each (N, S). A plain tuple enters compiled code quicker."""
+
+
+def sector_arrays(obstacles: Obstacles) -> SectorArrays:
+    return obstacles.distance, obstacles.bearing, obstacles.cos, obstacles.sin
+
+
+@inlined
+def sectors_of(batch: SectorArrays, robot: int) -> Sectors:
+    distance, bearing, cos, sin = batch
+    return Sectors(distance[robot], bearing[robot], cos[robot], sin[robot])

@@ -34,14 +34,14 @@ def room_size(obstacles: Sectors, before: float, dt: float) -> float:
 
 
 @subroutine
-def walls(obstacles: Sectors, room: float, driven: float, gains: LayerParams) -> float:
+def walls(obstacles: Sectors, room: float, elapsed: float, gains: LayerParams) -> float:
     """The turn rate away from the walls that the robot is heading into, in rad/s.
 
     Their reach shrinks with the size of the `room`, so that a small one keeps a middle to drive in.
-    They come to act over the first `gather` of the seconds `driven`, or they would keep robots that
-    start facing away from the others from turning back.
+    They come to act over the first `gather` of the seconds `elapsed`, or they would keep robots
+    that start facing away from the others from turning back.
     """
-    onset = min(driven / gains.gather, 1.0) ** 2 if gains.gather else 1.0
+    onset = min(elapsed / gains.gather, 1.0) ** 2 if gains.gather else 1.0
     reach = min(gains.wall_range, gains.wall_share * room)
     return onset * gains.wall * _away(obstacles, reach, gains.handedness)
 

@@ -14,7 +14,14 @@ from enum import Enum
 import numpy as np
 
 from swarm_vision.common.arrays import Bools, Floats, wrap
-from swarm_vision.common.compiled import Records, compiled, layout_of, records, subroutine
+from swarm_vision.common.compiled import (
+    Records,
+    compiled,
+    layout_of,
+    procedure,
+    records,
+    subroutine,
+)
 from swarm_vision.control.base import Command
 from swarm_vision.onboard.odometry_log import (
     HISTORY,
@@ -162,7 +169,7 @@ def _mismatch(expected: Floats, seen: Floats) -> float:
     return float(np.median(np.abs(wrap(expected[:, None] - seen)).min(axis=1, initial=_UNMATCHED)))
 
 
-@compiled
+@procedure
 def _report(
     estimates: Records[YawEstimate],
     logs: Records[OdometryLog],

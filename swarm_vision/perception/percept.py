@@ -113,7 +113,7 @@ class Percept(Blobs):
     speed: Floats
     """(N,) own forward speed, m/s."""
     turn: Floats
-    """(N,) own turn rate, rad/s: what was removed from `bearing_rate`."""
+    """(N,) own turn rate, rad/s. `tracker.derotate` removes it from `bearing_rate`."""
     whole_bearing_rate: Floats | None = None
     """Rate of the completed outline's bearing, where `hidden` is known."""
     whole_width_rate: Floats | None = None

@@ -44,7 +44,7 @@ class Simulation:
         if isinstance(self._world, RobotsWorld):
             self._world.observer = observer
         self._keys = RobotKeys(scenario, self._world.keys_read(scenario))
-        self._steps = self._frames = 0
+        self._steps, self._frames, self._last_step = 0, 0, self._world.marks[-1]
         self._timed_steps, self._timed_seconds = 0, 0.0
         self._in_a_step = False
         self._arrive()
@@ -52,12 +52,12 @@ class Simulation:
     @property
     def done(self) -> bool:
         """Whether the scenario's duration is over."""
-        return self._steps == self._world.marks[-1]
+        return self._steps == self._last_step
 
     @property
     def progress(self) -> float:
         """The share of the duration that is over."""
-        return self._steps / self._world.marks[-1]
+        return self._steps / self._last_step
 
     @property
     def frames(self) -> int:
@@ -127,6 +127,7 @@ class Simulation:
             self._timed_seconds += perf_counter() - began
 
     def _arrive(self) -> None:
+        """Record the poses if this is a step that the result keeps; then let every robot decide."""
         at_a_mark = self._steps == self._world.marks[self._frames]
         if at_a_mark:
             self._world.keep()

@@ -21,8 +21,8 @@ def layer(robots=1, **gains):
 def steer(layer, percept, turn=0.1, furniture=None):
     """The first robot's speed and turn, and those of their terms that are not zero."""
     terms, blobs = Terms.zeros(percept.robots), furniture or percept
-    law = Command(np.full(percept.robots, 0.2), np.full(percept.robots, float(turn)))
-    command = layer(law, percept, blobs, np.full(len(blobs.owner), bool(furniture)), terms)
+    command = Command(np.full(percept.robots, 0.2), np.full(percept.robots, float(turn)))
+    layer.add_to(command, percept, blobs, np.full(len(blobs.owner), bool(furniture)), terms)
     assert sum(terms.turn_by_name().values()) == pytest.approx(command.turn)
     assert sum(terms.speed_by_name().values()) == pytest.approx(command.speed)
     named = (terms.speed_by_name(), terms.turn_by_name())

@@ -23,8 +23,8 @@ def guard(model="create1", **params):
 
 def drive(safety, speed, turn, blobs, dt=0.1):
     """The safe speed and turn, and the terms that they add to the wanted ones."""
-    terms, wanted = Terms.zeros(1), Command(np.array([speed], float), np.array([turn], float))
-    command = safety(wanted, blobs, np.array([dt], float), terms)
+    terms, command = Terms.zeros(1), Command(np.array([speed], float), np.array([turn], float))
+    safety.make_safe(command, blobs, np.array([dt], float), terms)
     assert speed + sum(terms.speed_by_name().values()) == pytest.approx(command.speed)
     assert turn + sum(terms.turn_by_name().values()) == pytest.approx(command.turn)
     return command.speed[0], command.turn[0], terms

@@ -11,8 +11,8 @@ from swarm_vision.control.params import LayerParams
 from swarm_vision.control.walls import room_size, walls
 
 
-def turn(obstacles, room=10.0, driven=100.0, **gains):
-    return walls(obstacles, room, driven, LayerParams(wall=2, wall_range=3, **gains))
+def turn(obstacles, room=10.0, elapsed=100.0, **gains):
+    return walls(obstacles, room, elapsed, LayerParams(wall=2, wall_range=3, **gains))
 
 
 @given(degrees=st.integers(1, 25).map(lambda k: 3 * k), distance=st.floats(0.3, 2.5))
@@ -48,8 +48,8 @@ def test_all_turn_one_way_from_a_wall_that_they_nearly_face(see, handedness):
 def test_walls_come_to_act_after_the_start_and_reach_less_far_in_a_small_room(see):
     ahead = see.obstacles(walls=[1.5])
     assert turn(ahead, handedness=1) == pytest.approx(1)
-    assert turn(ahead, handedness=1, driven=15, gather=30) == pytest.approx(0.25)
-    assert turn(ahead, handedness=1, driven=0, gather=0) == pytest.approx(1)
+    assert turn(ahead, handedness=1, elapsed=15, gather=30) == pytest.approx(0.25)
+    assert turn(ahead, handedness=1, elapsed=0, gather=0) == pytest.approx(1)
     assert turn(ahead, handedness=1, room=4, wall_share=0.5) == pytest.approx(0.5)
 
 

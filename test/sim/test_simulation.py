@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import swarm_vision as sv
-from swarm_vision.sim.worlds.robots import history
+from swarm_vision.sim.worlds.robots import steering
 
 SHORT = {"robots": 6, "duration": 4}
 RUNS = {
@@ -238,6 +238,6 @@ def test_the_shares_of_the_steering(monkeypatch):
     bare = finish(start(arena="open", **{"layer.enabled": False})).summary["steering"]
     assert bare["law"] + bare["limits"] + bare["safety"] == pytest.approx(1)
 
-    monkeypatch.setattr(history, "MOST_TERMS", 10)
+    monkeypatch.setattr(steering, "MOST_TERMS", 10)
     large = finish(start("lab", robots=8))
     assert (large.turn_terms, large.summary["steering"]) == (None, result.summary["steering"])

@@ -45,6 +45,11 @@ class VisualVicsek(Controller):
         return "transparent" if params.occlusion == "principal" else "occluded"
 
     def step(self, percept: Percept) -> Command:
+        """Turn toward the own velocity plus η times the neighbours' mean relative velocity.
+
+        With that mean u shortened to at most the cruising speed s, the turn rate is
+        atan2(η·u_left, s + η·u_ahead) / dt. The speed stays s.
+        """
         params, speed = self.params, self.context.speed
         if params.occlusion in ("complid", "principal"):
             bearing, alpha = percept.completed()
@@ -56,8 +61,9 @@ class VisualVicsek(Controller):
         counted = percept.tracked & (alpha > 0.0) & (alpha < np.pi)
         if params.occlusion == "omid":
             counted &= ~percept.partial
-        weight = counted.astype(float)  # of 1 or 0
+        weight = counted.astype(float)
 
+        # This is cot(α/2), and √(1 + cot²) is 1/sin(α/2); both are 0 for one that is not counted.
         cot = weight / np.tan(0.5 * np.maximum(alpha, 1e-9))
         if params.diagonal:
             distance = params.diagonal / 2 * cot
@@ -67,10 +73,10 @@ class VisualVicsek(Controller):
             radial = -0.5 * alpha_rate * distance * cot
         tangential = distance * bearing_rate
 
-        # In units of v. Clipping the mean at v is clipping the sum at v times the count.
+        # Sums in m/s. Clipping the mean at s is clipping the sum at s times the count.
         forward = percept.sum(radial * cos - tangential * sin)
         left = percept.sum(radial * sin + tangential * cos)
-        most = speed * np.maximum(percept.sum(weight), 1.0)
-        gain = params.eta / np.maximum(np.hypot(forward, left), most)
+        longest_sum = speed * np.maximum(percept.sum(weight), 1.0)
+        gain = params.eta / np.maximum(np.hypot(forward, left), longest_sum)
         turn = np.arctan2(gain * left, 1.0 + gain * forward) / percept.dt
         return Command(np.full(percept.robots, speed), turn)

@@ -70,7 +70,7 @@ class LaserSegmenter:
         """
         if swept is None or self.params.sweep == "instant":
             swept = np.zeros(len(ranges))
-        blobs, obstacle_table = _segment(
+        blobs, table = _segment(
             self._in_order(ranges),
             self._usable(intensities),
             swept,
@@ -79,11 +79,19 @@ class LaserSegmenter:
             self._laser,
             self._template,
         )
-        bearing, distance, cos, sin = obstacle_table  # as in `ObstacleArrays`
-        obstacles = Obstacles(bearing, distance)
-        obstacles.cos, obstacles.sin = cos, sin
-        fields = {name: blobs[name].copy() for name in _BLOB.names}  # each one contiguous
-        return Blobs(len(ranges), obstacles=obstacles, **fields)
+        obstacles = Obstacles(table[0], table[1])  # the rows are as in `ObstacleArrays`
+        obstacles.cos, obstacles.sin = table[2], table[3]
+        return Blobs(
+            len(ranges),
+            blobs["owner"].copy(),  # a copy is contiguous
+            blobs["bearing"].copy(),
+            blobs["width"].copy(),
+            blobs["partial"].copy(),
+            blobs["range"].copy(),
+            obstacles,
+            hidden=blobs["hidden"].copy(),
+            evidence=blobs["evidence"].copy(),
+        )
 
     def _in_order(self, values: Floats) -> Floats:
         """The (N, beams) `values` of a message, counter-clockwise and for at most one turn."""

@@ -62,7 +62,9 @@ def advance(observer: Observer, stamp: float, yaw: float, speed: float) -> EgoMo
 def _sideways_change(observer: Observer, turned: float, dt: float) -> float:
     """The velocity gained to the left from the middle of the last step to the middle of this one.
 
-    Neighbours share a turn that lasts, and it gives no flow. So that part is left out.
+    In m/s it is speed · (last turn + this turn)/2 − ā·dt, where ā is our sideways acceleration
+    through a low-pass filter, which is updated here. We assume that the neighbours follow a turn
+    that lasts, so that it gives no flow.
     """
     change = observer.speed * (observer.turned + turned) / 2
     surplus = change / dt - observer.lasting_acceleration

@@ -4,7 +4,7 @@ The rates are differences from scan to scan, less our own rotation, through a lo
 filter would also delay the flow that our own changes of speed and heading cause, and a law that saw
 the effect of its own turns late would weave. So that flow is predicted, and added at once.
 
-Only angles are read: no measured range reaches the flow.
+Only the blobs' angles are read here, and not their ranges.
 """
 
 import math

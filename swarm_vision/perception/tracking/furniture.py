@@ -90,7 +90,7 @@ def _update_past(track: Track) -> None:
 
 @subroutine
 def is_furniture(track: Track, params: TrackerParams) -> bool:
-    """Whether a track has not been seen to move, unless `params` turn that test off."""
+    """Whether a track neither moves now nor is known to be a robot, unless `params` say not."""
     return params.furniture and track.mobility == Mobility.STILL
 
 

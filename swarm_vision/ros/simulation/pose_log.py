@@ -14,7 +14,7 @@ from swarm_vision.sim.people import simulated_people
 from swarm_vision.sim.plant import Snapshot
 from swarm_vision.sim.result import Result, robots_result
 from swarm_vision.sim.scenario import Scenario
-from swarm_vision.sim.worlds.robots.history import MOST_TERMS
+from swarm_vision.sim.worlds.robots.steering import MOST_TERMS
 
 _TOLERATED = 0.05  # the share of commands that may be late, and of real time that may be lost
 

@@ -42,9 +42,13 @@ def degrade(
     seeds: Ints,
     first_robot: int,
     scan_number: int,
-    errors: LaserErrors,
+    error_fields: tuple[float, ...],
 ) -> None:
-    """Add the errors, in place. They depend on the two `seeds`, the robot and the scan alone."""
+    """Add the errors, in place. They depend on the two `seeds`, the robot and the scan alone.
+
+    The `LaserErrors` come as a plain tuple, which enters compiled code quicker.
+    """
+    errors = LaserErrors(*error_fields)
     grazing = errors.grazing if errors.grazing else _EDGE / _GRAZING_LEAST
     bits, spare = np.empty(ranges.shape[1], np.uint32), np.empty(ranges.shape[1], np.float32)
     for row in range(len(ranges)):

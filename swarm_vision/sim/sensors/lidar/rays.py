@@ -39,7 +39,8 @@ class Caster(NamedTuple):
     rate: float
     radius: float
     out_of_round: float
-    period: tuple[float, float]
+    period_x: float
+    period_y: float
     """A torus's sides, or zeros."""
 
 
@@ -54,13 +55,15 @@ def cast(
     circles: Floats,
     rays: Floats,
     short_rays: Floats,
-    laser: Caster,
+    caster_fields: tuple[float, ...],
     marking: bool,
 ) -> tuple[Floats, Bools]:
     """The ranges of robots `first` to before `stop`; and if `marking`, which beams meet a robot.
 
     `rays` and `short_rays` are those of `drawing`. A laser that sweeps overwrites them.
+    The `Caster` comes as a plain tuple, which enters compiled code quicker.
     """
+    laser = Caster(*caster_fields)
     beams, stages = rays.shape[1], _STAGES if laser.beam_steps else 1
     ranges = np.empty((stop - first, beams), np.float32)
     on_robot = np.zeros((stop - first, beams if marking else 0), np.bool_)
@@ -99,6 +102,11 @@ def cast(
 
 
 @subroutine
+def _period(laser: Caster) -> tuple[float, float]:
+    return laser.period_x, laser.period_y
+
+
+@subroutine
 def _find_near(
     xs: Floats,
     ys: Floats,
@@ -110,7 +118,8 @@ def _find_near(
     near: Ints,
 ) -> int:
     """Write the other robots that may be in reach into `near`, and count them. `xs` rise."""
-    x, y, (period_x, period_y) = trail[0, robot, 0], trail[0, robot, 1], laser.period
+    x, y = trail[0, robot, 0], trail[0, robot, 1]
+    period_x, period_y = _period(laser)
     reach = laser.reach + laser.radius + abs(laser.x) + abs(laser.y) + laser.out_of_round
     reach += _MOVED if len(trail) > 1 else 0.0
     start, stop, count = 0, len(xs), 0
@@ -127,14 +136,14 @@ def _find_near(
 @subroutine
 def _fan_at(trail: Floats, robot: int, age: float, low: int, high: int, laser: Caster) -> Fan:
     """The beams from `low` to before `high`, whose middle one was taken `age` steps ago."""
-    x, y, yaw = pose_at(trail, robot, age, laser.period)
+    x, y, yaw = pose_at(trail, robot, age, _period(laser))
     if laser.x or laser.y:
         cos, sin = math.cos(yaw), math.sin(yaw)
         x, y = x + cos * laser.x - sin * laser.y, y + sin * laser.x + cos * laser.y
     first_angle, step, half = laser.angle_min + low * laser.step, laser.step, (high - low - 1) / 2
     if laser.beam_steps:  # the robot turns under the beams
-        earliest = pose_at(trail, robot, age + half * laser.beam_steps, laser.period)[2]
-        latest = pose_at(trail, robot, max(age - half * laser.beam_steps, 0.0), laser.period)[2]
+        earliest = pose_at(trail, robot, age + half * laser.beam_steps, _period(laser))[2]
+        latest = pose_at(trail, robot, max(age - half * laser.beam_steps, 0.0), _period(laser))[2]
         first_angle += laser.flip * wrapped(earliest - yaw)
         step = max(step + laser.flip * wrapped(latest - earliest) / (2 * half), step / 100)
     yaw += laser.yaw + laser.flip * first_angle
@@ -160,10 +169,10 @@ def _place_robots(
     for k in range(count):
         xs[k], ys[k] = trail[0, np.uint64(near[k]), 0], trail[0, np.uint64(near[k]), 1]
     for k in range(count if age else 0):
-        xs[k], ys[k], _ = pose_at(trail, near[k], age, laser.period)
+        xs[k], ys[k], _ = pose_at(trail, near[k], age, _period(laser))
     for k in range(count):
-        xs[k] = shortest(xs[k] - fan.x, laser.period[0])
-        ys[k] = shortest(ys[k] - fan.y, laser.period[1])
+        xs[k] = shortest(xs[k] - fan.x, laser.period_x)
+        ys[k] = shortest(ys[k] - fan.y, laser.period_y)
         radii[k], stretch[k] = laser.radius, 1.0
     for k in range(count if laser.out_of_round else 0):
         # An ellipse, whose long axis lies another way on each robot.

@@ -41,7 +41,8 @@ class Lidar:
         self._arena, flaws = arena, scenario.realism.flaws
         self._ids = ids = ids or range(scenario.robots)
         geometry, mount = self.geometry, scenario.laser
-        self._caster = Caster(
+        period_x, period_y = arena.period or (0.0, 0.0)
+        caster = Caster(
             x=mount.x,
             y=mount.y,
             yaw=mount.yaw,
@@ -53,7 +54,8 @@ class Lidar:
             rate=scenario.rate,
             radius=scenario.body.radius,
             out_of_round=flaws.out_of_round,
-            period=arena.period or (0.0, 0.0),
+            period_x=period_x,
+            period_y=period_y,
         )
         angles = geometry.angle_increment * np.arange(geometry.beams)
         self._rays = np.array((np.cos(angles), np.sin(angles)))
@@ -61,7 +63,7 @@ class Lidar:
         self._seeds = np.random.default_rng((scenario.seed, 3)).integers(2**32, size=2)
         self._scans = 0
         grazing = math.tan(math.radians(flaws.grazing_angle)) if flaws.grazing_angle < 90 else 0.0
-        self._errors = LaserErrors(
+        errors = LaserErrors(
             step=geometry.angle_increment,
             reach=geometry.range_max,
             noise=self.params.noise,
@@ -69,6 +71,7 @@ class Lidar:
             mixing=flaws.mixed_edges,
             grazing=grazing,
         )
+        self._caster, self._errors = tuple(map(float, caster)), tuple(map(float, errors))
         self._false_returns = flaws.false_returns
 
     def scan(self, crowd: Crowd | Floats) -> tuple[Floats, Floats | None]:

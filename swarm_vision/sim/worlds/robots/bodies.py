@@ -111,21 +111,28 @@ def _move(
     radius: float,
     segments: Floats,
     circles: Floats,
-    period: tuple[float, float],
+    torus_size: tuple[float, float],
     steps: int,
     first_beam_age: Floats,
 ) -> tuple[float, Floats, Floats, list[tuple[int, int]]]:
     """Drive the last of `steps` steps of `dt` seconds, parting what overlaps; add it to `trail`.
 
-    `by_x` to `period` are as `separate` takes them. Returns the new time and poses, the stamps of
-    scans that began `first_beam_age` seconds ago, and the pairs that touched.
+    Args:
+        by_x: The robots' numbers in the order of their x, which is kept up to date.
+        segments: (K, 4) walls, as x1, y1, x2, y2 in metres.
+        circles: (K, 3) pillars and legs, as x, y and radius.
+        torus_size: The sides of an arena that wraps round, or zeros.
+        first_beam_age: (N,) seconds by which each scan begins before the new time.
+
+    Returns:
+        The new time and poses, the scans' stamps, and the pairs that touched.
     """
-    time, poses, stamps = stamp(steps * dt, 0.0), trail[0].copy(), np.empty(len(velocity))
+    time, poses, stamps = stamp(steps * dt, age=0.0), trail[0].copy(), np.empty(len(velocity))
     touching = [(0, 0) for _ in range(0)]  # an empty list whose type Numba can tell
     for _ in range(substeps):
         for robot in range(len(poses)):
             drive(poses, robot, velocity[robot], dt / substeps)
-        separate(poses, by_x, radius, segments, circles, period, touching)
+        separate(poses, by_x, radius, segments, circles, torus_size, touching)
     remember(trail, poses)
     for robot in range(len(poses)):
         stamps[robot] = stamp(time, first_beam_age[robot])

@@ -1,4 +1,4 @@
-"""What the robot node runs between its messages and its command, for a batch of robots."""
+"""Own motion and perception for a batch of robots: the robot node's, without its checks."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -7,17 +7,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from swarm_vision.analysis.measures.steering import steering_shares
-from swarm_vision.common.arrays import Bools, Floats
+from swarm_vision.common.arrays import Floats
 from swarm_vision.control.base import mean_series
-from swarm_vision.control.terms import TURN_TERMS, Terms
 from swarm_vision.sim.result import Result, robots_result
 from swarm_vision.sim.worlds.robots.bodies import Bodies
-
-MOST_TERMS = 1_000_000
-"""Robots times frames for which a result keeps the terms of every turn, in 72 MB."""
-
-_NAMES = (*TURN_TERMS, "user")  # the last is a command given in place of a robot's own
+from swarm_vision.sim.worlds.robots.steering import SteeringLog
 
 
 class History:
@@ -31,9 +25,7 @@ class History:
         self._poses = np.empty((runs, frames, scenario.robots, 3))
         self._people = np.empty((runs, frames, scenario.arena.people, 2))
         self._series: dict[str, Floats] = defaultdict(lambda: np.full((runs, frames), np.nan))
-        self._keeps_terms = frames * rows <= MOST_TERMS
-        self._terms = np.zeros((frames if self._keeps_terms else 1, rows, len(_NAMES)))
-        self._steering = np.zeros((rows, len(_NAMES)))  # the sum of each term's size, as driven
+        self.steering = SteeringLog(frames, rows)
         self._frame = 0
 
     def keep_poses(self) -> None:
@@ -45,21 +37,10 @@ class History:
             if (people := swarm.people) is not None:
                 self._people[run, frame] = people
 
-    def keep_decision(self, terms: Terms, series: list[Mapping[str, Floats]]) -> None:
-        """Add the command's `terms`, and the means of what each batch's laws report."""
-        now = self._terms[self._frame * self._keeps_terms]
-        now[:, :-1], now[:, -1] = terms.turn_table(), 0.0
+    def keep_series(self, series: list[Mapping[str, Floats]]) -> None:
+        """Add the means of what each batch's laws report."""
         for name, means in mean_series(series, len(self._swarms)).items():
             self._series[name][:, self._frame] = means
-
-    def replace_turns(self, replaced: Bools, turn: Floats) -> None:
-        """Note that some rows drive a user's `turn`, and none of their own terms."""
-        now = self._terms[self._frame * self._keeps_terms]
-        now[replaced, :-1], now[replaced, -1] = 0.0, turn[replaced]
-
-    def count_steering(self) -> None:
-        """Note that this frame's turns are driven."""
-        self._steering += np.abs(self._terms[self._frame * self._keeps_terms])
 
     def result(self, run: int, frames: int) -> Result:
         """That of one swarm's first `frames`."""
@@ -68,11 +49,5 @@ class History:
         result = robots_result(swarm.scenario, times, poses, swarm.contacts, np.nan)
         result.people = self._people[run, :frames] if swarm.scenario.arena.people else None
         result.extra = {name: values[run, :frames] for name, values in self._series.items()}
-        names = _NAMES if self._steering[rows, -1].any() else TURN_TERMS
-        steering = {name: self._steering[rows, i] for i, name in enumerate(names)}
-        result.summary["steering"] = steering_shares(steering)
-        if self._keeps_terms:
-            result.turn_terms = {
-                n: self._terms[:frames, rows, i].copy() for i, n in enumerate(names)
-            }
+        result.summary["steering"], result.turn_terms = self.steering.summary(rows, frames)
         return result

@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from swarm_vision.common.arrays import Floats
-from swarm_vision.common.compiled import Records, compiled, layout_of, records, subroutine
+from swarm_vision.common.compiled import (
+    Records,
+    compiled,
+    layout_of,
+    procedure,
+    records,
+    subroutine,
+)
 from swarm_vision.onboard.odometry_log import OdometryReading
 from swarm_vision.sim.scenario import Scenario
 from swarm_vision.sim.trail import pose_at, remember, stamp
 from swarm_vision.sim.worlds.robots.wheels import BodyVelocity, drive, push
 
 _RANDOM_STREAM = 4  # of the scenario's seed; each source of errors has its own
+_DRAWN_AHEAD = 32  # steps
 _NO_TORUS = (0.0, 0.0)  # odometry knows of no arena
 
 
@@ -35,7 +44,7 @@ class Odometer:
         self._velocities = records(robots * depth, layout_of(BodyVelocity))  # robot after robot
         self._yaw_step, self._rate = math.radians(scenario.realism.flaws.yaw_step), scenario.rate
         self._random = np.random.default_rng((scenario.seed, _RANDOM_STREAM))
-        self._normals = np.empty((robots, 2))
+        self._normals = _normals(self._random, robots)
         self._errors = errors = records(robots, layout_of(EncoderErrors))
         scales = 1 + params.scale_error * self._random.standard_normal((robots, 2))
         errors["speed_scale"][:], errors["turn_scale"][:] = scales.T
@@ -43,8 +52,7 @@ class Odometer:
 
     def advance(self, velocity: Records[BodyVelocity], dt: float) -> None:
         """Count `dt` seconds at each robot's true `velocity`."""
-        self._random.standard_normal(out=self._normals)
-        _reckon(self._trail, self._velocities, velocity, dt, self._errors, self._normals)
+        _reckon(self._trail, self._velocities, velocity, dt, self._errors, next(self._normals))
 
     def read(
         self, time: float, ages: Floats, out: Records[OdometryReading] | None = None
@@ -54,6 +62,12 @@ class Odometer:
             out = records(len(ages), layout_of(OdometryReading))
         _read(self._trail, self._velocities, time, ages, self._rate, self._yaw_step, out)
         return out
+
+
+def _normals(random: np.random.Generator, robots: int) -> Iterator[Floats]:
+    """For each step, two standard normal numbers for each robot; drawn ahead, for speed."""
+    while True:
+        yield from random.standard_normal((_DRAWN_AHEAD, robots, 2))
 
 
 def poses_of(readings: Records[OdometryReading]) -> Floats:
@@ -91,7 +105,7 @@ def _misread(true: float, scale: float, noise: float) -> float:
     return true * scale + noise if true else 0.0
 
 
-@compiled
+@procedure
 def _read(
     trail: Floats,
     velocities: Records[BodyVelocity],

@@ -7,7 +7,13 @@ import math
 import numpy as np
 
 from swarm_vision.common.arrays import Floats
-from swarm_vision.common.compiled import Records, compiled, layout_of, records, subroutine
+from swarm_vision.common.compiled import (
+    Records,
+    layout_of,
+    procedure,
+    records,
+    subroutine,
+)
 from swarm_vision.control.base import Command
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.sim.realism import DEAD_TIME_SHARE, MessageTiming
@@ -96,7 +102,7 @@ def push(history: Records[BodyVelocity], speed: float, turn: float) -> None:
     history[0].speed, history[0].turn = speed, turn
 
 
-@compiled
+@procedure
 def _follow(
     commanded_speed: Floats,
     commanded_turn: Floats,

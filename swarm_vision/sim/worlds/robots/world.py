@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from swarm_vision.common.arrays import Floats, Ints, joined
-from swarm_vision.common.compiled import THREADS, Records, layout_of, records
+from swarm_vision.common.compiled import THREADS, layout_of, records
 from swarm_vision.control.base import Command
 from swarm_vision.control.config import RobotParams
 from swarm_vision.control.pilot import Pilot
@@ -71,6 +71,9 @@ class RobotsWorld:
         self._swarms = [Bodies(seeded) for seeded in scenarios]
         self.bodies = self._swarms[0]
         self._odometry = records(len(scenarios) * scenario.robots, layout_of(OdometryReading))
+        robots = scenario.robots
+        self._rows = [slice(run * robots, (run + 1) * robots) for run in range(len(scenarios))]
+        self._odometry_of_swarms = [self._odometry[rows] for rows in self._rows]
         self._eyes = Eyes(scenario, self.bodies.arena)
         self._batches = [
             self._batch(ids[first : first + BATCH], config)
@@ -132,40 +135,42 @@ class RobotsWorld:
         self._history.keep_poses()
 
     def look(self) -> None:
-        seen = self._eyes.read(self.poses)
-        odometry, robots = self._odometry, self.scenario.robots
-        for run, swarm in enumerate(self._swarms):
-            swarm.odometry(out=odometry[run * robots : (run + 1) * robots])
+        seen = self._eyes.read(self.bodies.poses)
+        for swarm, odometry in zip(self._swarms, self._odometry_of_swarms, strict=True):
+            swarm.odometry(out=odometry)
         stamps = joined([swarm.scan_stamps for swarm in self._swarms])
         if self.scenario.sensor != "laser":
-            stamps = np.full(len(stamps), self.time)
-        sensed = self._map(partial(self._sense, seen, stamps, odometry), self._batches)
+            stamps = np.full(len(stamps), self.bodies.time)
 
-        readings, commands = [], []
-        for (_, pilot), (reading, perceived) in zip(self.pilots, sensed, strict=True):
+        readings, commands, terms, series = [], [], [], []
+        sensed = self._map(self._sense, self._batches, repeat(seen), repeat(stamps))
+        for batch, (reading, perceived) in zip(self._batches, sensed, strict=True):
+            pilot = batch.crew.pilot
             commands.append(pilot.step(*perceived))
+            terms.append(pilot.terms)
+            series.append(pilot.laws.series())
             if self.observer:
                 readings.append(reading)
-        self._command = Command.joined(commands)
-        self._terms = Terms.joined([pilot.terms for _, pilot in self.pilots])
-        self._history.keep_decision(self._terms, [pilot.laws.series() for _, pilot in self.pilots])
+        self._command, self._terms = Command.joined(commands), Terms.joined(terms)
+        self._history.steering.add(self._terms.turn)
+        if any(series):
+            self._history.keep_series(series)
         if self.observer:
             seen.ranges = _joined_scans([reading.ranges for reading in readings])
             seen.intensities = _joined_scans([reading.intensities for reading in readings])
             self.observer(RobotsStep(self.bodies, seen, self.pilots, self._command))
 
-    def _sense(
-        self, seen: Reading, stamps: Floats, odometry: Records[OdometryReading], batch: Batch
-    ) -> tuple[Reading, Perceived]:
-        rows = batch.rows
+    def _sense(self, batch: Batch, seen: Reading, stamps: Floats) -> tuple[Reading, Perceived]:
+        """A batch's part of what was `seen`, with its scans; and what it makes of that."""
+        rows, lidars, crew = batch
         reading = seen.of(rows)
-        if batch.lidars:
-            scans = [
-                lidar.scan(s.crowd) for lidar, s in zip(batch.lidars, self._swarms, strict=True)
-            ]
+        if len(lidars) == 1:
+            reading.ranges, reading.intensities = lidars[0].scan(self.bodies.crowd)
+        elif lidars:
+            scans = [lidar.scan(s.crowd) for lidar, s in zip(lidars, self._swarms, strict=True)]
             reading.ranges = joined([ranges for ranges, _ in scans])
             reading.intensities = _joined_scans([intensities for _, intensities in scans])
-        return reading, batch.crew.perceive(reading, stamps[rows], odometry[rows], self.time)
+        return reading, crew.perceive(reading, stamps[rows], self._odometry[rows], self.bodies.time)
 
     def decision(self) -> Decision:
         percepts = [pilot.percept for _, pilot in self.pilots if pilot.percept]
@@ -175,13 +180,11 @@ class RobotsWorld:
         if command is None:
             command = self._command
         else:
-            self._history.replace_turns(command.turn != self._command.turn, command.turn)
+            self._history.steering.replace(command.turn != self._command.turn, command.turn)
             for rows, pilot in self.pilots:
                 pilot.command = command.of(rows)
-        self._history.count_steering()
-        robots = self.scenario.robots
-        for run, swarm in enumerate(self._swarms):
-            swarm.step(command.of(slice(run * robots, (run + 1) * robots)))
+        for swarm, rows in zip(self._swarms, self._rows, strict=True):
+            swarm.step(command.of(rows))
 
     def reconfigure(self, changes: Sequence[tuple[RobotParams, Ints]]) -> None:
         for config, robots in changes:

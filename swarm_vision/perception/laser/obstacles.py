@@ -57,12 +57,15 @@ def sectors_for(angles: Floats, step: float) -> Records[ScanSector]:
 
 @subroutine
 def erase_clutter(scan: Floats, cuts: Ints, clutter_range: float, template: Template) -> None:
-    """Erase the segments that are unseen, and those beyond `clutter_range` that are small."""
+    """Erase the segments that are unseen, and the small ones wholly beyond `clutter_range`.
+
+    A segment is small if it is narrower than 1.2 robots, measured across at its farther end.
+    """
     for segment in range(len(cuts) - 1):
         start, stop = cuts[segment], cuts[segment + 1]
-        distance = scan[unsigned(start)]
-        small = (stop - start) * template.step * distance < _CLUTTER_WIDTH * template.radius
-        if (distance < 0) | (small & (distance > clutter_range)):
+        farther_end = max(scan[unsigned(start)], scan[unsigned(stop - 1)])
+        small = (stop - start) * template.step * farther_end < _CLUTTER_WIDTH * template.radius
+        if farther_end < 0 or (small and _nearest(scan, start, stop) > clutter_range):
             fill(scan, start, stop, FAR)
 
 

@@ -30,7 +30,7 @@ class FrameMotion(NamedTuple):
     time: Floats
     """(1,) the frame's, in seconds on a clock that never jumps."""
     dt: float
-    """Seconds since the last frame."""
+    """Seconds since the last frame, up to the timeout at which the robot stops."""
     top_speed: float
     """m/s, at most, in that time."""
     top_turn: float

@@ -13,7 +13,7 @@ from swarm_vision.common.arrays import Floats
 from swarm_vision.control.base import Command
 from swarm_vision.control.pilot import Pilot
 from swarm_vision.onboard.checks.base import BaseCheck
-from swarm_vision.onboard.checks.stream import TIMEOUT_PERIODS, Observation, StreamCheck
+from swarm_vision.onboard.checks.stream import Observation, StreamCheck
 from swarm_vision.onboard.interlock import Halt, Interlock
 from swarm_vision.onboard.messages import (
     STILL,
@@ -77,7 +77,7 @@ class Onboard:
         self._reported, self._reported_at = Pose(0.0, 0.0, 0.0, 0.0), -inf  # the newest odometry
         self._own_motion = Odometry(np.zeros(1), np.zeros(1))  # at the last frame that steers
         self._guard_blobs: Blobs | None = None
-        self._was_stopped = False  # since the pilot last saw a frame
+        self._cut_short = STILL  # the command that a halt ended since the pilot last saw a frame
         self._must_forget = False  # the pilot's tracks are no longer valid
 
     @property
@@ -170,9 +170,8 @@ class Onboard:
             if halt := sensor.stream.halt(now):
                 halts.append(halt)
         self.halt = self.interlock.halt(halts, now)
-        if self.halt and (self.command.speed or not self.halt.side):
-            self._was_stopped |= self.command != STILL
-            self.command = STILL
+        if self.halt and self.command != STILL and (self.command.speed or not self.halt.side):
+            self._cut_short, self.command = self.command, STILL
 
     def warning(self, now: float) -> str | None:
         """What hampers the robot without stopping it."""
@@ -191,7 +190,9 @@ class Onboard:
         if stamp == 0 and stream.admitted + stream.refused:  # the driver sets no stamps
             stamp = now
         velocity, last_time = self._velocity, clock.time
-        base_time, top_turn = None, abs(velocity.turn)
+        stopped_since = velocity == STILL and self.recorded_motion is None
+        fastest = self._cut_short if stopped_since else velocity
+        base_time, top_turn = None, abs(fastest.turn)
         if (age := now - self._reported_at) < _ODOMETRY_AGE:
             base_time, top_turn = (
                 self._reported.stamp + age,
@@ -204,8 +205,8 @@ class Onboard:
             command = Command(np.array([velocity.speed], float), np.array([velocity.turn], float))
             stamps = np.array([stamp], float)
             self._own_motion = self.motion.advance(stamps, time, command, now, sweep_of(frame))
-        dt = min(abs(clock.time - last_time), TIMEOUT_PERIODS * clock.period)  # then it stops
-        return FrameMotion(time, dt, abs(velocity.speed), top_turn, self._own_motion, steers)
+        dt = min(abs(clock.time - last_time), stream.timeout)  # then it stops
+        return FrameMotion(time, dt, abs(fastest.speed), top_turn, self._own_motion, steers)
 
     def _steer(self, blobs: Blobs, time: Floats, odometry: Odometry, now: float) -> None:
         """Set `command` for a frame: the pilot's, or while halted a stop or a turn on the spot."""
@@ -217,8 +218,8 @@ class Onboard:
             if self._must_forget:
                 self._must_forget = False
                 self.pilot.reset()
-            if self.halt or self._was_stopped:  # from this the pilot learns that it is at rest
-                self._was_stopped = False
+            if self.halt or self._cut_short != STILL:  # so the pilot learns that it is at rest
+                self._cut_short = STILL
                 self.pilot.observe(blobs, time, odometry)
             else:
                 self.command = _finite(self.pilot.step(blobs, time, odometry, self._guard_blobs))

@@ -33,7 +33,7 @@ def test_a_sweep_lasts_from_the_first_beam_to_the_last(increment, sweep):
 
 
 @pytest.mark.parametrize(("reported", "top_turn"), [(-0.7, 0.7), (0.1, 0.3)])
-@pytest.mark.parametrize(("gap", "dt"), [(0.12, 0.12), (0.3, 0.25)])
+@pytest.mark.parametrize(("gap", "dt"), [(0.12, 0.12), (0.3, 0.3), (0.5, 0.35)])
 def test_a_frame_is_read_with_bounds_on_the_motion(monkeypatch, reported, top_turn, gap, dt):
     onboard = Onboard(NodeParams())
     onboard.recorded_motion = Velocity(-0.2, -0.3)
@@ -43,6 +43,32 @@ def test_a_frame_is_read_with_bounds_on_the_motion(monkeypatch, reported, top_tu
         onboard.take_frame(onboard.steering, scan(now), now)
     _, motion = reads[-1]
     assert (motion.dt, motion.top_speed, motion.top_turn) == pytest.approx((dt, 0.2, top_turn))
+
+
+@pytest.mark.parametrize(
+    ("timeout", "dropout", "driving"),
+    [(0.35, 0.025, 0.025), (0.35, 0.3, 0.3), (0.35, 2, 0.35), (0.6, 0.5, 0.5)],
+)
+def test_the_bounds_hold_all_that_was_driven_in_a_fast_lasers_dropout(
+    monkeypatch, law, timeout, dropout, driving
+):
+    onboard = Onboard(NodeParams(armed=True, timeout=timeout, layer={"enabled": False}))
+    reads = spy_on(monkeypatch, onboard.steering.reader, "read")
+    for now in 5 + np.arange(12) / 40:
+        onboard.take_frame(onboard.steering, scan(now), now)
+    speed = onboard.command.speed
+    assert speed > 0.1
+    onboard.take_frame(onboard.steering, scan(now + dropout), now + dropout)
+    _, motion = reads[-1]
+    assert (motion.dt, motion.top_speed) == pytest.approx((driving, speed))
+
+
+def test_a_robot_that_has_stood_since_the_last_frame_has_not_moved(monkeypatch, law):
+    onboard = Onboard(NodeParams(armed=True, layer={"enabled": False}))
+    reads = spy_on(monkeypatch, onboard.steering.reader, "read")
+    for now in (5, 5.1, 5.2, 6, 6.1):
+        onboard.take_frame(onboard.steering, scan(now), now)
+    assert [motion.top_speed > 0 for _, motion in reads[-2:]] == [True, False]
 
 
 @pytest.mark.parametrize(("age", "lateness"), [(0.4, 0.9), (0.6, 0)])

@@ -48,6 +48,8 @@ class FrameReader(Protocol):
     """What the user is told that its frames are."""
     group: str
     """The group of parameters that holds its mount."""
+    groups_read: tuple[str, ...]
+    """All the groups of parameters that it reads and that can change while the node runs."""
 
     def configure(self, settings: NodeParams) -> None:
         """Take new parameters, or raise and change nothing."""
@@ -60,6 +62,7 @@ class LaserReader:
     """Reads scans, whose layout may change from one to the next."""
 
     noun, group = "scan", "laser"
+    groups_read: tuple[str, ...] = ("laser", "cloud", "tracker")
 
     def __init__(self, settings: NodeParams) -> None:
         self._check, self._strays = ScanCheck(settings), StrayFilter()
@@ -124,6 +127,7 @@ class CameraReader:
     """Reads Image or CompressedImage messages. Only this needs OpenCV, so it is imported late."""
 
     noun, group = "image", "camera"
+    groups_read: tuple[str, ...] = ("camera",)
 
     def __init__(self, settings: NodeParams) -> None:
         from swarm_vision.perception.camera.image import decode_image

@@ -254,7 +254,7 @@ class Onboard:
 
 def _reads_otherwise(reader: FrameReader, old: NodeParams, new: NodeParams) -> bool:
     """Whether a parameter that `reader` may use differs between `old` and `new`."""
-    groups = reader.group, "cloud"
+    groups = reader.groups_read
     return any(vars(getattr(old, group)) != vars(getattr(new, group)) for group in groups)
 
 

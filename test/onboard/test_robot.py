@@ -88,6 +88,18 @@ def test_walls_are_moved_by_the_measured_motion(monkeypatch):
     assert moves[-1][1:] == pytest.approx((0.015, 0.04), abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("keys", "error"), [({"tracker": {"odometry_error": 0.2}}, 0.2), ({"speed": 0.1}, 0.06)]
+)
+def test_the_remembered_walls_stay_and_drift_by_the_live_odometry_error(monkeypatch, keys, error):
+    onboard = Onboard(NodeParams())
+    onboard.take_frame(onboard.steering, scan(5), 5)
+    updates = spy_on(monkeypatch, onboard.steering.reader._check._walls, "update")
+    onboard.reconfigure(NodeParams(**keys))
+    onboard.take_frame(onboard.steering, scan(5.1), 5.1)
+    assert [move.error for *_, move in updates] == [error]
+
+
 def test_it_stops_without_scans_and_starts_again_from_rest(law):
     onboard, speeds = Onboard(NodeParams(armed=True, layer={"enabled": False})), []
     for now in (5, 5.1, 5.2, 5.3, 6, 6.1, 6.2):

@@ -12,6 +12,7 @@ import numpy as np
 from swarm_vision.common.arrays import Floats
 from swarm_vision.control.base import Command
 from swarm_vision.control.pilot import Pilot
+from swarm_vision.control.terms import Terms
 from swarm_vision.onboard.checks.base import BaseCheck
 from swarm_vision.onboard.checks.stream import Observation, StreamCheck
 from swarm_vision.onboard.interlock import Halt, Interlock
@@ -225,6 +226,7 @@ class Onboard:
                 self.command = _finite(self.pilot.step(blobs, time, odometry, self._guard_blobs))
         except Exception as error:  # another package's controller may raise anything
             self.error, self._must_forget = error, True
+            self.pilot.terms = Terms.zeros(1)  # or those of the last command would stay
             self.interlock.failure(f"controller failed: {type(error).__name__}: {error}", now)
             self.check(now)
 

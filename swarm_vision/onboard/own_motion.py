@@ -212,7 +212,10 @@ def _advance(
         else:
             history = histories[robot * HISTORY : (robot + 1) * HISTORY]
             offset = _offset_of(stamp[robot] + sweep, log, now)
-            swept[robot] = _follow_odometry(state, estimate, log, history, offset, dt, sweep)
+            stand_in_turn = _stand_in_turn(estimate, log)
+            logged_yaw, logged_sweep = _read_log(log, history, offset, sweep)
+            _follow_odometry(state, estimate, log, logged_yaw, stand_in_turn, dt)
+            swept[robot] = stand_in_turn * sweep if _is_frozen(estimate) else logged_sweep
             speed[robot] = _speed(estimate, log, commanded_speed[robot])
             doubtful[robot] = _denies_motion(log, commanded_speed[robot], commanded_turn[robot])
             log.renewed = log.yaw_changed = False
@@ -255,22 +258,33 @@ def _offset_of(stamp: float, log: OdometryLog, now: float) -> float:
 
 
 @subroutine
+def _read_log(
+    log: OdometryLog, history: Records[YawSample], offset: float, sweep: float
+) -> tuple[float, float]:
+    """Odometry's yaw at a scan's last beam, and its rotation since the first beam; in radians.
+
+    The last beam was taken `offset` seconds after the newest reading, and `sweep` after the first.
+    """
+    turn = present_turn(log, history)  # carries the yaw on beyond the newest reading
+    yaw = yaw_at(log, history, offset, turn)
+    return yaw, yaw - yaw_at(log, history, offset - sweep, turn)
+
+
+@subroutine
 def _follow_odometry(
     state: OdometryState,
     estimate: YawEstimate,
     log: OdometryLog,
-    history: Records[YawSample],
-    offset: float,
+    logged_yaw: float,
+    stand_in_turn: float,
     dt: float,
-    sweep: float,
-) -> float:
-    """Add the rotation since the last scan to the estimate; return that during this scan (rad).
+) -> None:
+    """Add to the estimate the rotation in the `dt` seconds since the last scan.
 
-    The last beam was taken `offset` seconds after the newest reading, `dt` after that of the last
-    scan, and `sweep` after the first beam.
+    In good health that is the change of `logged_yaw`. Where that tells nothing, a turn rate is
+    used: the reported one after a silence, the commanded one as a frozen yaw thaws, and
+    `stand_in_turn` while the yaw does not change.
     """
-    turn, stand_in = present_turn(log, history), _stand_in_turn(estimate, log)
-    logged_yaw = yaw_at(log, history, offset, turn)
     logged_rotation = logged_yaw - estimate.logged_yaw
     estimate.logged_yaw, estimate.withheld = logged_yaw, 0.0
 
@@ -281,16 +295,12 @@ def _follow_odometry(
     elif state == OdometryState.THAWED:  # it may catch up now, or go on from where it stuck
         rotation, estimate.assumed = estimate.commanded_turn * dt, 0.0
     elif state == OdometryState.UNCHANGED:
-        rotation = _assume(estimate, log, stand_in * dt) + logged_rotation
+        rotation = _assume(estimate, log, stand_in_turn * dt) + logged_rotation
     elif state == OdometryState.FROZEN:
-        rotation = _assume(estimate, log, stand_in * dt)
+        rotation = _assume(estimate, log, stand_in_turn * dt)
     else:  # NO_NEWS
         rotation = logged_rotation
     estimate.yaw += rotation
-
-    if _is_frozen(estimate):
-        return stand_in * sweep
-    return logged_yaw - yaw_at(log, history, offset - sweep, turn)
 
 
 @subroutine

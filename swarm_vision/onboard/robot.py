@@ -67,6 +67,8 @@ class Onboard:
         """Why the robot did not drive, when that was last checked."""
         self.error: Exception | None = None
         """What the controller raised on the last frame."""
+        self.steered = False
+        """Whether the last `take_frame` gave its frame to the pilot, and decided `command` anew."""
         self.notes: dict[str, str | None] = {}
         """Warnings, by their source."""
         self.recorded_motion: Velocity | None = None
@@ -98,8 +100,8 @@ class Onboard:
         """
         if sensor.stream.halt(now):  # however lately `check` was called
             self.check(now)
-        self.error = None
-        motion = self._advance_to(sensor, frame, now)
+        self.error, self.steered = None, False
+        motion = self._motion_up_to(sensor, frame, now)
         if motion is None:
             self.check(now)
             return None
@@ -185,36 +187,47 @@ class Onboard:
         """How the robot is taken to move: as commanded, or in a replay as recorded."""
         return self.command if self.recorded_motion is None else self.recorded_motion
 
-    def _advance_to(self, sensor: Sensor, frame: SensorFrame, now: float) -> FrameMotion | None:
-        """Bring a sensor's clock to its `frame`, and tell the motion up to it; None if not new."""
-        stream, clock, stamp = sensor.stream, sensor.stream.clock, stamp_of(frame)
-        if stamp == 0 and stream.admitted + stream.refused:  # the driver sets no stamps
+    def _advance_clock(self, stream: StreamCheck, frame: SensorFrame, now: float) -> float | None:
+        """Bring a sensor's clock to its `frame`. Returns the frame's stamp; None if it is not new.
+
+        A driver that sets no stamps has its frames stamped on arrival, from the second on.
+        """
+        stamp = stamp_of(frame)
+        if stamp == 0 and stream.admitted + stream.refused:
             stamp = now
-        velocity, last_time = self._velocity, clock.time
-        stopped_since = velocity == STILL and self.recorded_motion is None
-        fastest = self._cut_short if stopped_since else velocity
-        base_time, top_turn = None, abs(fastest.turn)
-        if (age := now - self._reported_at) < _ODOMETRY_AGE:
-            base_time, top_turn = (
-                self._reported.stamp + age,
-                max(top_turn, abs(self._reported.turn)),
-            )
-        if not stream.advance(stamp, now, base_time):
+        # What the base's clock shows now. A frame whose stamp lags far behind that is late.
+        age = now - self._reported_at
+        base_time = self._reported.stamp + age if age < _ODOMETRY_AGE else None
+        return stamp if stream.advance(stamp, now, base_time) else None
+
+    def _motion_up_to(self, sensor: Sensor, frame: SensorFrame, now: float) -> FrameMotion | None:
+        """How the robot moved from a sensor's last frame to this one; None if that is not new."""
+        stream, last_time = sensor.stream, sensor.stream.clock.time
+        if (stamp := self._advance_clock(stream, frame, now)) is None:
             return None
-        time = np.array([clock.time])
+        time = np.array([stream.clock.time])
         if steers := sensor is self.steering:
-            command = Command(np.array([velocity.speed], float), np.array([velocity.turn], float))
+            speed, turn = self._velocity
+            command = Command(np.array([speed], float), np.array([turn], float))
             stamps = np.array([stamp], float)
             self._own_motion = self.motion.advance(stamps, time, command, now, sweep_of(frame))
-        dt = min(abs(clock.time - last_time), stream.timeout)  # then it stops
-        return FrameMotion(time, dt, abs(fastest.speed), top_turn, self._own_motion, steers)
+        dt = min(abs(stream.clock.time - last_time), stream.timeout)  # then the robot stops
+        top_speed, top_turn = self._top_rates(now)
+        return FrameMotion(time, dt, top_speed, top_turn, self._own_motion, steers)
+
+    def _top_rates(self, now: float) -> tuple[float, float]:
+        """The most m/s and rad/s, either way, at which the robot moved since the last frame."""
+        stopped = self.command == STILL and self.recorded_motion is None
+        speed, turn = self._cut_short if stopped else self._velocity
+        reported_turn = self._reported.turn if now - self._reported_at < _ODOMETRY_AGE else 0.0
+        return abs(speed), max(abs(turn), abs(reported_turn))
 
     def _steer(self, blobs: Blobs, time: Floats, odometry: Odometry, now: float) -> None:
         """Set `command` for a frame: the pilot's, or while halted a stop or a turn on the spot."""
         clock = self.steering.stream.clock
         last_turn = self.command.turn or float(self.pilot.command.turn[0])
         turn = self.spot_turn.rate(self.halt, self.settings.safety, last_turn, clock.period)
-        self.command = Velocity(0.0, turn) if turn else STILL
+        self.command, self.steered = Velocity(0.0, turn) if turn else STILL, True
         try:
             if self._must_forget:
                 self._must_forget = False

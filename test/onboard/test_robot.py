@@ -165,3 +165,12 @@ def test_a_guards_scan_is_kept_for_safety_and_does_not_steer():
     seen = onboard.take_frame(guard, scan(5), 5)
     assert onboard._guard_blobs is seen.blobs
     assert onboard.pilot.percept is None
+    assert not onboard.steered
+
+
+def test_a_frame_steers_only_if_it_is_new():
+    onboard, steered = Onboard(NodeParams()), []
+    for stamp, now in ((5, 5), (5, 5.05), (5.1, 5.1)):
+        onboard.take_frame(onboard.steering, scan(stamp), now)
+        steered.append(onboard.steered)
+    assert steered == [True, False, True]

@@ -25,7 +25,7 @@ _NARROWEST_HOLE = 2 * WIDE
 _WIDEST_HOLE = 9 * WIDE  # a wider gap is open space round a lone thing
 _WALLS_AT_A_HOLE = 2 * WIDE  # the angle that they must fill together; each must be `WIDE`
 _SLIVER = 0.5 * WIDE  # of a wall that runs out of the field of view, and may go on beyond it
-_TRUST_IN_INF = 2  # a gap of +Inf needs walls this many times as wide and as near
+_STRICTER_FOR_INF = 2  # to be doubted, a gap of +Inf needs walls this many times as wide and near
 _SAME_SURFACE = 2.0  # the largest ratio of ranges in adjacent sectors
 _GRAZING_SLOPE = 1.5  # d(ln range)/d(bearing), which is the tangent of an incidence of 56°
 
@@ -34,10 +34,11 @@ class MotionBound(NamedTuple):
     """The most that can have happened since the last scan."""
 
     driven: float
+    """Metres that the robot has driven."""
     turned: float
-    """Either way."""
+    """Radians that it has turned, either way."""
     moved: float
-    """How far anything can have moved relative to the robot."""
+    """Metres that anything can have moved relative to it."""
 
 
 class Gap(NamedTuple):
@@ -147,7 +148,7 @@ def _is_a_hole(
     """
     if not _NARROWEST_HOLE <= gap.length * (TAU / len(sectors)) <= _WIDEST_HOLE:
         return False
-    if _had_an_echo_lately(sectors, gap) and _spread(sectors, gap) < _NEAR_LOSS:
+    if _had_an_echo_lately(sectors, gap) and _swallowed_angle(sectors, gap) < _NEAR_LOSS:
         return False
     return _walls_break_off(sectors, gap, blob_bearings, blob_widths)
 
@@ -162,8 +163,12 @@ def _had_an_echo_lately(sectors: Records[Sector], gap: Gap) -> bool:
 
 
 @subroutine
-def _spread(sectors: Records[Sector], gap: Gap) -> float:
-    """The angle of `gap` that once had near echoes, too deep inside for own motion to explain."""
+def _swallowed_angle(sectors: Records[Sector], gap: Gap) -> float:
+    """The angle of `gap` that once had near echoes, too deep inside for own motion to explain.
+
+    A sector's depth is the angle to the gap's nearer edge, less one sector: both the edge and the
+    old echo are known only to a sector.
+    """
     width, angle = TAU / len(sectors), 0.0
     for k in range(1, gap.length - 1):
         sector = sectors[(gap.first + k) % len(sectors)]
@@ -186,7 +191,16 @@ def _is_said_to_be_open(sectors: Records[Sector], gap: Gap) -> bool:
 def _walls_break_off(
     sectors: Records[Sector], gap: Gap, blob_bearings: Floats, blob_widths: Floats
 ) -> bool:
-    """Whether a near wall ends at each side of `gap` that is in view, one of them abruptly."""
+    """Whether `gap` looks like a piece that is missing from near walls. All of these must hold.
+
+    1. At each side that is in view, a wall ends within `_NEAR`.
+    2. Each such wall is `WIDE`. One that runs out of the view need only be a `_SLIVER`.
+    3. Together they fill `_WALLS_AT_A_HOLE`.
+    4. One of them ends abruptly, and does not just fade at a grazing angle.
+
+    If the laser reads +Inf in the gap, it says itself that the gap is open, and more evidence is
+    needed: no sliver counts, the walls must be wider, and the abrupt end must be nearer.
+    """
     count, said_open = len(sectors), _is_said_to_be_open(sectors, gap)
     width, walls, nearest_break = TAU / count, 0.0, np.inf
     for edge, way in ((gap.first - 1, -1), (gap.first + gap.length, 1)):
@@ -204,8 +218,8 @@ def _walls_break_off(
         # A wall that is seen at a grazing angle fades in good health.
         if end.range < (1 + _GRAZING_SLOPE * width) * before_end.range:
             nearest_break = min(nearest_break, end.range)
-    trust = _TRUST_IN_INF if said_open else 1
-    return walls >= _WALLS_AT_A_HOLE * trust and nearest_break < _NEAR / trust
+    strictness = _STRICTER_FOR_INF if said_open else 1
+    return walls >= _WALLS_AT_A_HOLE * strictness and nearest_break < _NEAR / strictness
 
 
 @subroutine

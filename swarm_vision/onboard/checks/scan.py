@@ -31,6 +31,7 @@ from swarm_vision.onboard.checks.wall_memory import LaserMove, WallMemory
 from swarm_vision.onboard.interlock import LEFT, Halt
 from swarm_vision.onboard.mount import mount_moved
 from swarm_vision.onboard.params import NodeParams
+from swarm_vision.perception.laser.params import LaserParams
 from swarm_vision.perception.laser.scan import ScanGeometry
 from swarm_vision.perception.percept import Blobs
 
@@ -86,12 +87,7 @@ class ScanCheck:
 
     def configure(self, settings: NodeParams) -> None:
         """Take new parameters. What is known against the laser outlasts a change of its mount."""
-        old, new, count = self.settings.laser, settings.laser, len(self._sectors)
-        old_place, new_place = (round(laser.yaw / tau * count) for laser in (old, new))
-        from_axis = np.arange(count) - new_place  # each sector, counted from the laser's own axis
-        if old.upside_down != new.upside_down:
-            from_axis = -1 - from_axis
-        self._sectors = self._sectors[(old_place + from_axis) % count]
+        self._sectors = _remounted(self._sectors, self.settings.laser, settings.laser)
         if mount_moved(self.settings, settings):  # the walls were put in the wrong places
             self._walls = WallMemory()
         self.settings, self._geometry = settings, None
@@ -175,6 +171,19 @@ class ScanCheck:
         if summary.gap_ahead and not settings.open_space:
             return _NO_ECHO
         return _DOUBTED if summary.doubt_ahead else None
+
+
+def _remounted(sectors: Records[Sector], old: LaserParams, new: LaserParams) -> Records[Sector]:
+    """The `sectors` rotated by the change of the laser's yaw, so that each keeps its beams.
+
+    If the laser was turned upside down, they are also mirrored about its axis.
+    """
+    count = len(sectors)
+    old_axis, new_axis = (round(laser.yaw / tau * count) for laser in (old, new))  # in sectors
+    from_axis = np.arange(count) - new_axis
+    if old.upside_down != new.upside_down:
+        from_axis = -1 - from_axis  # the first to the left becomes the first to the right
+    return sectors[(old_axis + from_axis) % count]
 
 
 def _sector_count(geometry: ScanGeometry) -> int:

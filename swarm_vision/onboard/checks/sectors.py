@@ -58,6 +58,7 @@ class Sector:
     last_echo_range: float
     """The `range` in the last scan in which it had an echo."""
     driven_since_echo: float
+    """The most metres that the robot can have driven since then."""
     shift_since_echo: float
     """The largest angle by which the robot's own motion can have shifted that echo."""
     doubted: bool
@@ -161,7 +162,11 @@ def is_doubted(sector: Sector) -> bool:
 
 @subroutine
 def hides_the_way(sectors: Records[Sector], unknown: Callable[[Sector], bool]) -> bool:
-    """Whether `unknown` holds for a `WIDE` run that reaches into `AHEAD`, or for half of that."""
+    """Whether the sectors for which `unknown` holds hide the way ahead.
+
+    They do if a `WIDE` run of them reaches to within `AHEAD` of the heading, or if they are half
+    of all the sectors there, however scattered.
+    """
     count = len(sectors)
     ahead, wide = round(AHEAD / TAU * count), math.ceil(WIDE / TAU * count)
     run = total = 0
@@ -171,7 +176,7 @@ def hides_the_way(sectors: Records[Sector], unknown: Callable[[Sector], bool]) -
             return True
         if run and -ahead <= k < ahead:
             total += 1
-    return total >= ahead
+    return total >= ahead  # there are so many on each side of the heading
 
 
 @subroutine

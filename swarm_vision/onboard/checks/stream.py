@@ -63,9 +63,9 @@ def timeout_for(period: float, least: float) -> float:
 class StreamCheck:
     """Judges one sensor's frames, which its messages call by `noun`.
 
-    A bad frame is only left out. It becomes a fault when no good one has come for `timeout`,
-    which is at least `least_timeout` seconds. A `simulated` sensor's clock may run slow or pause,
-    and its frames may be free of noise.
+    A late frame halts the robot at once. Any other bad frame is only left out, and becomes a fault
+    when no good one has come for `timeout`, which is at least `least_timeout` seconds. A
+    `simulated` sensor's clock may run slow or pause, and its frames may be free of noise.
     """
 
     def __init__(self, noun: str, least_timeout: float, *, simulated: bool = False) -> None:

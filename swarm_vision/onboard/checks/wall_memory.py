@@ -62,9 +62,12 @@ def _update(
     blob_widths: Floats,
     move: LaserMove,
 ) -> int:
-    """Of the first `count` points keep those with no echo in their direction, and add the walls.
+    """Set `doubted` on each gap in which a remembered wall, near and ahead, gives no echo.
 
-    Returns the new count. The oldest points go if there is no room for one from each sector.
+    The memory is the first `count` points, and its new count is returned. Each point is moved
+    against the laser's `move`, and its `drift` grows. It is forgotten once it has drifted too far,
+    or if its sector has an echo, which replaces it: this scan's walls are added at the end. The
+    oldest points go if there is no room for one from each sector.
     """
     cos, sin = math.cos(move.turned), math.sin(move.turned)
     kept, oldest = 0, max(count + len(sectors) - len(points), 0)
@@ -114,7 +117,10 @@ def _add_walls(
     blob_bearings: Floats,
     blob_widths: Floats,
 ) -> int:
-    """Add the echoes of each long surface to the first `count` points; return their new count."""
+    """Add the echoes of each long surface to the first `count` points; return their new count.
+
+    Every surface is added echo by echo, and taken back if it ends too short to be a wall.
+    """
     start = count  # of the surface that is being followed
     for k in range(-(len(sectors) // 2), (len(sectors) + 1) // 2):  # from behind, once round
         sector = sectors[k]
@@ -126,7 +132,9 @@ def _add_walls(
         if count > start:
             last = points[count - 1]
             if math.hypot(x - last.x, y - last.y) > _LONGEST_SPACING * sector.range:  # it has ended
-                start = count = count if _is_a_wall(points, start, count) else start
+                if not _is_a_wall(points, start, count):
+                    count = start
+                start = count
         points[count].x, points[count].y, points[count].drift = x, y, 0.0
         count += 1
     return count if _is_a_wall(points, start, count) else start

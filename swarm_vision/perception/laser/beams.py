@@ -50,7 +50,10 @@ def clean(ranges: Floats, own_body: Floats, laser: Laser, marks: Marks, scan: Fl
 
 @subroutine
 def range_or_far(raw: np.float32, closest: np.float32, farthest: np.float32) -> np.float32:
-    """A `raw` range if it is a measurement; `closest` for −Inf, which means too close; or `FAR`."""
+    """A `raw` range if it is a measurement; `closest` for −Inf, which means too close; or `FAR`.
+
+    A finite range under `closest` is no measurement: a LaserScan's definition says to discard it.
+    """
     distance = closest if raw == -np.inf else raw
     return distance if (closest <= distance) & (distance < farthest) else FAR
 
@@ -73,14 +76,18 @@ def bridge_gaps(scan: Floats, max_gap: int, at_ends: bool, marks: Marks) -> None
 
 @subroutine
 def open_circle(circle: Floats, skew: Skew, laser: Laser, marks: Marks, scan: Floats) -> BeamOrder:
-    """Copy a cleaned `circle` to the front of `scan`, from its farthest return on.
+    """Copy a cleaned `circle` to the front of `scan`, from the beam with the longest range on.
 
-    That return is on no neighbour, so the ends of `scan` cut none in two. To a robot that turns, a
-    circle takes more or fewer beams than the laser has: those that it lacks are `UNSEEN`.
+    That is usually a beam with no return, or else one on a far wall. It is on no neighbour, so the
+    ends of `scan` cut none in two. To a robot that turns, a circle takes more or fewer beams than
+    the laser has: those that it lacks are `UNSEEN`, and those that it has twice are dropped.
     """
     count = max(round(TAU / skew.step), _SHORTEST_SCAN) if skew.stretch else laser.beams
-    if count < laser.beams:  # the sweep overlaps itself, by an angle that is never exactly known
+    if count < laser.beams:
+        # The sweep overlaps itself, by an angle that is never exactly known. So the last beam that
+        # is kept becomes an edge of the view, and no disc is fitted across the seam.
         circle[count] = UNSEEN
+    # Within `max_gap` beams of either end, no return may be a gap in a robot, not yet bridged.
     first = _farthest_beam(circle, laser.max_gap, min(count, laser.beams) - laser.max_gap)
     rotate(circle[1:-1], first, scan[: count + 2])
     bridge_gaps(scan[: count + 2], laser.max_gap, False, marks)  # a gap may span the old ends

@@ -1,8 +1,9 @@
 """Turns a disc, which is a range of columns in a scan, into a blob as the robot's centre sees it.
 
-The disc's first and last beams give its bearing and subtended angle at the laser. If the laser is
-not at the robot's centre, the disc's centre is moved there by the laser's offset, and its angles
-are scaled to the new distance. Angles are in radians, and lengths in metres.
+The disc's first and last beams give its bearing and subtended angle at the laser; if it is joined
+to a wall or a robot, `disc_fit.py` has chosen one of them by its range. If the laser is not at the
+robot's centre, the disc's centre is moved there by the laser's offset, and its angles are scaled to
+the new distance. Angles are in radians, and lengths in metres.
 """
 
 import math

@@ -75,37 +75,50 @@ NO_FIT = DiscFit(0, 0, 0.0, 0.0, 0.0, False, False)
 
 @subroutine
 def fit_disc(
-    scan: Floats, start: int, stop: int, direction: int, far_end: End, template: Template
+    scan: Floats, start: int, stop: int, direction: int, other_end: End, template: Template
 ) -> DiscFit:
     """The disc whose outline lies on one end of the columns from `start` to before `stop`.
 
+    The range at that end tells how many beams to expect. Far fewer are no disc. If the segment has
+    more, the disc is taken to be joined to something, and gets just the expected number.
+
     Args:
         direction: `FROM_RIGHT` for the end at `start`, or `FROM_LEFT` for that at `stop`.
-        far_end: Whether the other end of those columns is free or occluded.
+        other_end: Whether the other end of those columns is free or occluded.
     """
-    edge, available = start if direction == FROM_RIGHT else stop - 1, stop - start
-    expected = _expected_beams(scan[edge + direction], template)
-    slack = expected * template.size_tolerance + _SLACK_BEAMS
-    enough = _WORTH_FITTING * expected
-    if available < (enough - slack if far_end == End.FREE else enough * template.min_visible):
+    edge, segment_beams = start if direction == FROM_RIGHT else stop - 1, stop - start
+    expected_beams = _expected_beams(scan[edge + direction], template)
+    slack_beams = expected_beams * template.size_tolerance + _SLACK_BEAMS
+    if segment_beams < _fewest_worth_fitting(expected_beams, slack_beams, other_end, template):
         return NO_FIT
-    if available > expected + slack:
-        far_end = End.JOINED
-    visible = max(round(expected), 1) if far_end == End.JOINED else available
-    whole = visible if far_end == End.FREE else max(visible, expected)
-    distance, disc_error, line_error = _fit(scan, edge, direction, visible, whole, template)
+    # `far_end` is the disc's own other end, which is the segment's unless the segment goes on.
+    far_end = End.JOINED if segment_beams > expected_beams + slack_beams else other_end
+    seen_beams = max(round(expected_beams), 1) if far_end == End.JOINED else segment_beams
+    whole_beams = seen_beams if far_end == End.FREE else max(seen_beams, expected_beams)
+    distance, disc_error, line_error = _fit(
+        scan, edge, direction, seen_beams, whole_beams, template
+    )
 
-    hidden_beams, right_size = _judge_size(visible, distance, slack, far_end, template)
-    first = start if direction == FROM_RIGHT else stop - visible
+    hidden_beams, right_size = _judge_size(seen_beams, distance, slack_beams, far_end, template)
+    first = start if direction == FROM_RIGHT else stop - seen_beams
     return DiscFit(
         start=first,
-        stop=first + visible,
+        stop=first + seen_beams,
         distance=distance,
         hidden=direction * hidden_beams * template.step if hidden_beams else 0.0,
         evidence=_evidence(disc_error, line_error, far_end),
         is_robot=right_size and _is_round(disc_error, line_error, distance, far_end, template),
         fills_segment=right_size and far_end != End.JOINED,
     )
+
+
+@subroutine
+def _fewest_worth_fitting(
+    expected_beams: float, slack_beams: float, other_end: End, template: Template
+) -> float:
+    """The beams that a segment needs if it may pass as a robot, whole or partly hidden."""
+    beams = _WORTH_FITTING * expected_beams
+    return beams - slack_beams if other_end == End.FREE else beams * template.min_visible
 
 
 @subroutine
@@ -177,7 +190,11 @@ def _judge_size(
 def _is_round(
     disc_error: float, line_error: float, distance: float, far_end: End, template: Template
 ) -> bool:
-    """Whether noise and `shape_tolerance` explain a disc's error, and a line does no better."""
+    """Whether noise and `shape_tolerance` explain a disc's error, and it holds up beside a line's.
+
+    At a free end the line may fit somewhat better. At an occluded end the disc must fit better,
+    and at a joined end clearly better.
+    """
     variance = (template.noise * max(distance, NOISE_FLOOR_RANGE)) ** 2
     explained = _NOISE_ALLOWANCE * variance + len(_SAMPLES) * template.shape_tolerance**2
     if far_end == End.FREE:

@@ -95,7 +95,7 @@ def _fit_both_ends(
 @subroutine
 def _end(distance: float, beside: float, template: Template) -> End:
     """Whether a segment's end at `distance` is free, given the range of the beam `beside` it."""
-    return End.FREE if distance < min(beside, template.horizon) else End.OCCLUDED
+    return End.FREE if distance < min(beside, template.fading_range) else End.OCCLUDED
 
 
 @subroutine

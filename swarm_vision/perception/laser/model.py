@@ -15,7 +15,7 @@ NOISE_FLOOR_RANGE = 1.0
 """Metres. By a Hokuyo's data sheet, noise is constant up to this range, and then grows with it."""
 
 _OWN_SHARE = 0.9  # of the robot's radius: just inside its outline, so that what touches it is seen
-_HORIZON_SIGMAS = 4  # a surface this near to range_max may have lost returns to noise; tuned
+_FADING_SIGMAS = 4  # a surface this near to range_max may have lost returns to noise; tuned
 _SHORT_BLIND_ZONE = 0.04  # metres; no post fits within it. A Hokuyo's range_min is 0.02
 
 
@@ -39,6 +39,7 @@ class Laser:
     sweeps_counter_clockwise: bool
     """Whether beam 0 is the first to be measured. Otherwise it is the last."""
     max_gap: int
+    """In beams."""
     clutter_range: float
     intensity_threshold: float
 
@@ -49,7 +50,7 @@ class Template:
     radius: float
     step: float
     """The angle from one beam to the next."""
-    horizon: float
+    fading_range: float
     """The range beyond which a segment may end because the laser gave out, not the surface."""
     blind_zone: bool
     """Whether the laser's least range leaves room for a post that it cannot measure."""
@@ -85,7 +86,7 @@ def template_of(params: LaserParams, geometry: ScanGeometry, radius: float) -> R
     one = records(1, layout_of(Template))
     template = one[0]
     template.radius, template.step = radius, abs(geometry.angle_increment)
-    template.horizon = geometry.range_max * (1 - _HORIZON_SIGMAS * params.noise)
+    template.fading_range = geometry.range_max * (1 - _FADING_SIGMAS * params.noise)
     template.blind_zone = geometry.range_min > _SHORT_BLIND_ZONE
     template.noise, template.max_range = params.noise, params.max_range
     template.size_tolerance = params.size_tolerance

@@ -54,7 +54,12 @@ class LaserParams(Params):
         "opposite order; or all at once, which leaves the skew of a turning scan in",
     )
     clutter_range: float = param(
-        1.0, "Returns smaller than a robot are obstacles only within this", unit="m", ge=0.3, le=100
+        1.0,
+        "Things narrower than 1.2 robots are obstacles only within this, for safety too. Keep it "
+        "above the robot's radius + `safety.margin` + `safety.horizon` × the top speed",
+        unit="m",
+        ge=0.3,
+        le=100,
     )
 
 

@@ -69,3 +69,4 @@ class Scan(NamedTuple):
     time_increment: float = 0.0
     """Seconds from one beam to the next; zero if all were taken at once, or it is unknown."""
     frame: str = ""
+    """The header's `frame_id`: the name by which tf knows the laser."""

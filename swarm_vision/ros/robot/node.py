@@ -122,7 +122,7 @@ class RobotNode(Node):
             self._live.settings = settings = settings.model_copy(update={"simulated": True})
         self.onboard = Onboard(settings, name)
         self._lockstep, self._stamped = settings.lockstep, settings.stamped_cmd_vel
-        self._frame = settings.base_frame or frame_name(name, "base_link")
+        self._base_frame_id = settings.base_frame or frame_name(name, "base_link")
         self._armed, self._shown, self._listening = settings.armed, settings, False
         self._simulated = settings.simulated
         self._epoch = time.time() - time.monotonic()
@@ -166,28 +166,33 @@ class RobotNode(Node):
         self.onboard.take_odometry(messages.decode_odometry(message), self._now())
 
     def _on_frame(self, sensor: Sensor, message: Any) -> None:
+        """Answer a scan, cloud or image: with the command first, and then with what was seen."""
         onboard, now = self.onboard, self._now()
-        command, percept = onboard.command, onboard.pilot.percept
+        command_before = onboard.command
+        steered = self._hand_over(sensor, message, now)
+        if steered or onboard.command != command_before:
+            self._publish_with_terms(now)
+        elif sensor is onboard.steering and self._current(now):  # the frame was left out
+            self._publish()
+        if steered:
+            self._publish_neighbours()
+        if onboard.error:
+            self.on_controller_error(onboard.error)
+
+    def _hand_over(self, sensor: Sensor, message: Any, now: float) -> bool:
+        """Decode a sensor's message for `Onboard`, and return whether that steered by it."""
+        onboard = self.onboard
         try:
             frame = messages.decode_scan(message) if isinstance(message, bytes) else message
         except InputError as error:
             onboard.take_unreadable(sensor, error, now)
             onboard.check(now)
-        else:
-            onboard.take_frame(sensor, frame, now)
-        steered = onboard.pilot.percept is not percept
-        if steered:
+            return False
+        onboard.take_frame(sensor, frame, now)
+        if onboard.steered:
             self._decided = now
             self._seen_at = seen_at(stamp_of(frame), sweep_of(frame), onboard.settings.laser)
-        if steered or onboard.command != command:
-            self._publish_with_terms(now)
-        elif sensor is onboard.steering and self._current(now):
-            self._publish()
-        if steered and onboard.pilot.percept and self._neighbours.get_subscription_count():
-            cloud = self._seen_at, self._frame, onboard.pilot.percept, 0, onboard.pilot.furniture
-            self._neighbours.publish(messages.encode_neighbours(*cloud))
-        if onboard.error:
-            self.on_controller_error(onboard.error)
+        return onboard.steered
 
     def _collect(self, waiting: deque[Any], message: Any) -> None:
         """Lockstep: a step brings one message on each topic, and the newest stamp is its time."""
@@ -250,7 +255,9 @@ class RobotNode(Node):
         command = self.onboard.command
         if self._stamped:
             stamp = self.get_clock().now().nanoseconds * 1e-9
-            self._commands.publish(messages.encode_twist_stamped(stamp, self._frame, *command))
+            self._commands.publish(
+                messages.encode_twist_stamped(stamp, self._base_frame_id, *command)
+            )
         else:
             self._commands.publish(messages.encode_twist(*command))
         self._published = self._now()
@@ -270,7 +277,18 @@ class RobotNode(Node):
         if self._terms.get_subscription_count():
             stamp = self._seen_at + (now - self._decided) if self._seen_at else 0.0
             turn, speed = self.onboard.turn_terms, self.onboard.speed_terms
-            self._terms.publish(messages.encode_terms(stamp, self._frame, turn=turn, speed=speed))
+            self._terms.publish(
+                messages.encode_terms(stamp, self._base_frame_id, turn=turn, speed=speed)
+            )
+
+    def _publish_neighbours(self) -> None:
+        """Send what the law was last given, and the furniture, if anybody listens."""
+        pilot = self.onboard.pilot
+        if pilot.percept and self._neighbours.get_subscription_count():
+            cloud = messages.encode_neighbours(
+                self._seen_at, self._base_frame_id, pilot.percept, furniture=pilot.furniture
+            )
+            self._neighbours.publish(cloud)
 
     def _report(self) -> None:
         """Bring the status and the parameters up to date with the robot."""

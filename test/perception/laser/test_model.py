@@ -32,7 +32,7 @@ def test_which_way_the_beam_sweeps_on_the_robot(params, counter_clockwise):
 
 
 def test_the_horizon_is_four_sigmas_short_of_the_longest_range():
-    assert template(noise=0.02).horizon == pytest.approx(0.92 * FAN.range_max)
+    assert template(noise=0.02).fading_range == pytest.approx(0.92 * FAN.range_max)
 
 
 @pytest.mark.parametrize(("own_radius", "expected"), [(None, 0.18), (0.25, 0.25)])

@@ -32,9 +32,9 @@ from swarm_vision.perception.tracking.furniture import (
 from swarm_vision.perception.tracking.inputs import (
     BlobArrays,
     BlobFields,
-    centres,
     fields_of,
     one_blob,
+    shapes_of,
 )
 from swarm_vision.perception.tracking.listing import Tables, list_tracks, rows_of
 from swarm_vision.perception.tracking.matching import NO_MATCH, match, new_choices
@@ -137,7 +137,8 @@ def _update(
         rate (rad/s); and the neighbours.
     """
     blobs = BlobArrays(*blob_fields)
-    x, y = centres(blobs)
+    shapes = shapes_of(blobs)
+    x, y = shapes.x, shapes.y
     choices, still = new_choices(len(x)), np.empty(len(x), np.bool_)
     new, count = unset_records(len(x) + len(tracks), _TRACK), 0
     dt, turn = np.empty(len(observers)), np.empty(len(observers))
@@ -153,7 +154,7 @@ def _update(
         _predict(old, ego, radius, params)
         match(old, x[seen], y[seen], params.max_speed * ego.dt, by_laser, choices)
         for i in range(seen.start, seen.stop):
-            blob, picked = one_blob(blobs, i, x[i], y[i]), choices.track[i - seen.start]
+            blob, picked = one_blob(blobs, shapes, i), choices.track[i - seen.start]
             # Without the whole outline, coming out of hiding would look like a sudden approach.
             if picked != NO_MATCH and (has_outlines or old[picked].partial == blob.partial):
                 new[count] = old[picked]

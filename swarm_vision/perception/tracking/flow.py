@@ -7,11 +7,9 @@ the effect of its own turns late would weave. So that flow is predicted, and add
 Only the blobs' angles are read here, and not their ranges.
 """
 
-import math
-
 from swarm_vision.common.compiled import subroutine
 from swarm_vision.perception.angles import wrapped
-from swarm_vision.perception.tracking.ego_motion import EgoMotion
+from swarm_vision.perception.tracking.ego_motion import EgoMotion, on_new_axes
 from swarm_vision.perception.tracking.track import Blob, Track, low_pass_gain, whole_outline
 
 
@@ -20,6 +18,7 @@ def derotate(track: Track, ego: EgoMotion) -> None:
     """Take our turn off the bearings last seen, so that it will not show in their differences."""
     track.bearing -= ego.turned
     track.whole_bearing -= ego.turned
+    track.cos, track.sin = on_new_axes(track.cos, track.sin, ego)
 
 
 @subroutine
@@ -31,10 +30,9 @@ def add_own_flow(track: Track, ego: EgoMotion, radius: float) -> None:
     metres has the track's whole width.
     """
     u, v = ego.velocity_change_x, ego.velocity_change_y
-    inverse_distance = math.sin(track.whole_width / 2) / radius
-    cos, sin = math.cos(track.whole_bearing), math.sin(track.whole_bearing)
-    drift = (sin * u - cos * v) * inverse_distance
-    looming = (cos * u + sin * v) * inverse_distance
+    inverse_distance = track.sin_half_width / radius
+    drift = (track.sin * u - track.cos * v) * inverse_distance
+    looming = (track.cos * u + track.sin * v) * inverse_distance
     track.bearing_rate += drift
     track.whole_bearing_rate += drift
     track.first_stage_bearing_rate += drift

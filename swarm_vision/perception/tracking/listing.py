@@ -7,7 +7,7 @@ import numpy as np
 
 from swarm_vision.common.arrays import Bools, Floats, Ints
 from swarm_vision.common.compiled import Records, compiled, subroutine
-from swarm_vision.perception.angles import wrapped
+from swarm_vision.perception.angles import cos_sin, wrapped
 from swarm_vision.perception.params import TrackerParams
 from swarm_vision.perception.tracking.evidence import is_in_view
 from swarm_vision.perception.tracking.furniture import is_furniture
@@ -65,6 +65,8 @@ def list_tracks(
     arrays = _rows_of(tables)
     for i in range(count):
         _write(arrays, i, tracks[chosen[i]])
+    for i in range(count):  # apart, so that it is vectorised
+        arrays.cos[i], arrays.sin[i] = cos_sin(arrays.bearing[i])
     return tables
 
 
@@ -82,7 +84,3 @@ def _write(arrays: PerceptArrays, i: int, track: Track) -> None:
     arrays.bearing_rate[i], arrays.width_rate[i] = track.bearing_rate, track.width_rate
     arrays.whole_bearing_rate[i] = track.whole_bearing_rate
     arrays.whole_width_rate[i] = track.whole_width_rate
-    if track.hidden or track.unseen or not distance:
-        arrays.cos[i], arrays.sin[i] = math.cos(bearing), math.sin(bearing)
-    else:  # its centre lies on its bearing, and a division is quicker
-        arrays.cos[i], arrays.sin[i] = track.x / distance, track.y / distance

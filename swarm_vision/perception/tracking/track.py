@@ -50,6 +50,11 @@ class Track:
     whole_width: float
     hidden: float
     partial: bool
+    cos: float
+    sin: float
+    """Of `whole_bearing`."""
+    sin_half_width: float
+    """The sine of half of `whole_width`."""
 
     # Its optic flow in rad/s, and the whole outline's after the first of two filters: `flow.py`.
     bearing_rate: float
@@ -89,6 +94,10 @@ class Blob(NamedTuple):
     hidden: float
     evidence: float
     partial: bool
+    cos: float
+    sin: float
+    sin_half_width: float
+    """These three are of its whole outline, as in `Track`."""
 
 
 @subroutine
@@ -104,6 +113,7 @@ def move_to(track: Track, blob: Blob) -> None:
     track.bearing, track.width = blob.bearing, blob.width
     track.whole_bearing, track.whole_width = whole_outline(blob)
     track.hidden, track.partial = blob.hidden, blob.partial
+    track.cos, track.sin, track.sin_half_width = blob.cos, blob.sin, blob.sin_half_width
 
 
 @subroutine

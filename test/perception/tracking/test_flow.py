@@ -32,6 +32,7 @@ def test_our_turn_comes_off_both_bearings():
     track = track_at(1j, 0.1)
     derotate(track, ego(turned=0.3))
     assert (track.bearing, track.whole_bearing) == pytest.approx(np.pi / 2 - np.array([0.35, 0.3]))
+    assert (track.cos, track.sin) == pytest.approx((np.sin(0.3), np.cos(0.3)))
 
 
 @pytest.mark.parametrize("change", [0.2 + 0j, 0.1j, -0.1 + 0.15j])

@@ -108,7 +108,7 @@ class IdealSensor:
 
     def _obstacles(self, poses: Floats) -> Obstacles:
         sectors, arena, reach = self._sectors, self._arena, self._vision.reach
-        rays = sectors.bearing, sectors.cos, sectors.sin
+        rays = sectors.cos, sectors.sin
         distance = wall_distances(poses, *rays, reach, arena.segments, arena.circles)
         obstacles = Obstacles(sectors.bearing, distance)
         obstacles.cos, obstacles.sin = sectors.cos, sectors.sin

@@ -1,14 +1,11 @@
-"""What the `ideal` sensor sees of walls and pillars, and what they hide from it.
-
-A ray's sine and cosine cost more than casting it, so only rays that may meet something are aimed.
-"""
+"""What the `ideal` sensor sees of walls and pillars, and what they hide from it."""
 
 import math
 
 import numpy as np
 
 from swarm_vision.common.arrays import Bools, Floats, Ints
-from swarm_vision.common.compiled import compiled, subroutine
+from swarm_vision.common.compiled import compiled
 from swarm_vision.sim.geometry import cast_rays, clearance
 
 _MARGIN = 1e-6  # metres: far more than any rounding
@@ -17,30 +14,23 @@ _MARGIN = 1e-6  # metres: far more than any rounding
 @compiled
 def wall_distances(
     poses: Floats,
-    bearing: Floats,
     bearing_cos: Floats,
     bearing_sin: Floats,
     reach: float,
     segments: Floats,
     circles: Floats,
 ) -> Floats:
-    """(N, S) metres from each robot to a surface at each `bearing`; infinite beyond `reach`."""
-    distance, sectors = np.full(bearing.shape, np.inf), bearing.shape[1]
+    """(N, S) metres from each robot to a surface at each bearing; infinite beyond `reach`."""
+    distance, sectors = np.full(bearing_cos.shape, np.inf), bearing_cos.shape[1]
     cos, sin = np.empty(sectors), np.empty(sectors)
     for robot in range(len(poses)):
         x, y, yaw, found = poses[robot, 0], poses[robot, 1], poses[robot, 2], distance[robot]
         if not clearance(x, y, segments, circles) < reach + _MARGIN:
             continue
-        # Rays that are merely turned by the yaw, which rounds, tell which are worth aiming.
         yaw_cos, yaw_sin = math.cos(yaw), math.sin(yaw)
         for k in range(sectors):
             cos[k] = bearing_cos[robot, k] * yaw_cos - bearing_sin[robot, k] * yaw_sin
             sin[k] = bearing_cos[robot, k] * yaw_sin + bearing_sin[robot, k] * yaw_cos
-        if reach < np.inf:
-            cast_rays(x, y, cos, sin, segments, circles, found)
-        for k in range(sectors):
-            if found[k] <= reach + _MARGIN:
-                cos[k], sin[k] = _aimed(yaw, bearing[robot, k])
         cast_rays(x, y, cos, sin, segments, circles, found)
         for k in range(sectors):
             found[k] = found[k] if found[k] <= reach else np.inf
@@ -60,16 +50,11 @@ def behind_walls(
         room, rays = clearance(x, y, segments, circles) - _MARGIN, 0
         while blob < len(owner) and owner[blob] == robot:
             if distance[blob] > room:
-                blobs[rays], (cos[rays], sin[rays]) = blob, _aimed(yaw, bearing[blob])
+                angle = yaw + bearing[blob]
+                blobs[rays], cos[rays], sin[rays] = blob, math.cos(angle), math.sin(angle)
                 rays += 1
             blob += 1
         cast_rays(x, y, cos, sin, segments, circles, free[:rays])
         for ray in range(rays):
             behind[blobs[ray]] = free[ray] < distance[blobs[ray]]
     return behind
-
-
-@subroutine
-def _aimed(yaw: float, bearing: float) -> tuple[float, float]:
-    angle = yaw + bearing
-    return math.cos(angle), math.sin(angle)

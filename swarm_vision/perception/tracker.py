@@ -144,14 +144,13 @@ def _update(
     dt, turn = np.empty(len(observers)), np.empty(len(observers))
     own = seen = slice(0, 0)
     for robot in range(len(observers)):
-        own = slice(own.stop, end_of_own(tracks["owner"], robot, own.stop))
         seen = slice(seen.stop, end_of_own(blobs.owner, robot, seen.stop))
         observer, params = observers[robot], all_params[robot]
         ego = advance(observer, stamp[robot], yaw[robot], speed[robot])
         dt[robot], turn[robot] = ego.dt, ego.turned / ego.dt
 
+        own = slice(own.stop, _predict(tracks, own.stop, robot, ego, radius, params))
         old = tracks[:0] if ego.dt > params.max_gap else tracks[own]
-        _predict(old, ego, radius, params)
         match(old, x[seen], y[seen], params.max_speed * ego.dt, by_laser, choices)
         for i in range(seen.start, seen.stop):
             blob, picked = one_blob(blobs, shapes, i), choices.track[i - seen.start]
@@ -172,16 +171,29 @@ def _update(
 
 
 @subroutine
-def _predict(tracks: Records[Track], ego: EgoMotion, radius: float, params: TrackerParams) -> None:
-    """Bring one robot's tracks from its last scan up to this one."""
-    for i in range(len(tracks)):
-        track = tracks[i]
+def _predict(
+    tracks: Records[Track],
+    start: int,
+    robot: int,
+    ego: EgoMotion,
+    radius: float,
+    params: TrackerParams,
+) -> int:
+    """Bring the tracks of `robot`, which begin at `start`, up to this scan. Return where they end.
+
+    Over a known number of records the compiler would vectorise this, at three times the cost.
+    """
+    end = start
+    while end < len(tracks) and tracks[end].owner == robot:
+        track = tracks[end]
         predict_position(track, ego)
         predict_past(track, ego)
         if params.derotate:
             derotate(track, ego)
         if track.age:  # it has rates to add to
             add_own_flow(track, ego, radius)
+        end += 1
+    return end
 
 
 @subroutine

@@ -59,13 +59,24 @@ class StrayFilter:
             time: (N,) seconds, on a clock that never jumps.
             yaw: (N,) the robots' own yaws in radians, if they are known.
         """
+        ranges = np.array(ranges, np.float32)
+        self.erase(ranges, geometry, params, time, yaw)
+        return ranges
+
+    def erase(
+        self,
+        ranges: Floats,
+        geometry: ScanGeometry,
+        params: LaserParams,
+        time: Floats,
+        yaw: Floats | None,
+    ) -> None:
+        """The same in place, in a contiguous array of float32."""
         if (laser := (geometry, params, yaw is not None)) != self._modelled:
             _describe(self._model[0], *laser)
             self._modelled = laser
-        ranges = np.array(ranges, np.float32)
         yaw = np.zeros(len(ranges)) if yaw is None else yaw
         _filter(ranges, time, yaw, self._scans, self._returns, self._model, self.strays)
-        return ranges
 
 
 def _describe(

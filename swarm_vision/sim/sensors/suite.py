@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from swarm_vision.common.arrays import Floats
-from swarm_vision.perception.percept import Blobs, Obstacles
+from swarm_vision.perception.percept import Blobs
 from swarm_vision.sim.arena import Arena
 from swarm_vision.sim.scenario import Scenario
 
@@ -20,11 +21,13 @@ class Reading:
     intensities: Floats | None = None
     images: np.ndarray | None = None
     ideal: Blobs | None = None
+    ideal_view: Callable[[slice], Blobs] | None = None
+    """In the reading of a whole swarm, what gives each batch its `ideal`."""
 
     def of(self, rows: slice) -> Reading:
         """The images or ideal blobs of some of the robots."""
         images = None if self.images is None else self.images[rows]
-        return Reading(images=images, ideal=self.ideal and _select(self.ideal, rows))
+        return Reading(images=images, ideal=self.ideal_view and self.ideal_view(rows))
 
 
 class Eyes:
@@ -44,23 +47,4 @@ class Eyes:
     def read(self, poses: Floats) -> Reading:
         if self._sensor == "camera":
             return Reading(images=self._renderer.render(poses))
-        return Reading(ideal=self._ideal.see(poses)) if self._sensor == "ideal" else Reading()
-
-
-def _select(blobs: Blobs, rows: slice) -> Blobs:
-    if rows.stop - rows.start == blobs.robots:
-        return blobs
-    everyone = blobs.obstacles
-    obstacles = Obstacles(everyone.bearing[rows], everyone.distance[rows])
-    obstacles.cos, obstacles.sin = everyone.cos[rows], everyone.sin[rows]
-    own = slice(*blobs.owner.searchsorted((rows.start, rows.stop)))
-    return Blobs(
-        rows.stop - rows.start,
-        blobs.owner[own] - rows.start,
-        blobs.bearing[own],
-        blobs.width[own],
-        blobs.partial[own],
-        blobs.range[own],
-        obstacles,
-        hidden=None if blobs.hidden is None else blobs.hidden[own],
-    )
+        return Reading(ideal_view=self._ideal.view(poses)) if self._sensor == "ideal" else Reading()

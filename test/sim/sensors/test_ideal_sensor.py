@@ -14,7 +14,7 @@ from swarm_vision.sim.sensors.ideal import sensor
 from swarm_vision.sim.sensors.ideal.culling import gather_clumps, pairs_in_sight
 from swarm_vision.sim.sensors.ideal.geometry import DISC, Body, Vision
 from swarm_vision.sim.sensors.ideal.sensor import IdealSensor
-from swarm_vision.sim.sensors.suite import Reading
+from swarm_vision.sim.sensors.suite import Eyes
 
 FIELDS = ("owner", "bearing", "width", "partial", "range", "hidden")
 WALLS = [(-3.1, -2.3, 4.2, 0.4), (1.3, 5.1, 1.9, 2.2)]
@@ -165,9 +165,9 @@ def test_blobs_and_obstacles_are_those_of_brute_force(view, seed, robots, settin
 def test_culling_changes_no_bit(view, seed, robots, jitter, setting):
     """An exact lattice is full of ties, and the largest jitter puts robots on top of others."""
     poses, seen = swarm(seed, robots, jitter), []
-    for batch in (8, robots):
+    for few in (8, robots):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(sensor, "_BATCH", batch)
+            patch.setattr(sensor, "_FEW", few)
             seen.append(look(poses, view, setting)[1])
     for name in FIELDS:
         assert getattr(seen[0], name).tobytes() == getattr(seen[1], name).tobytes()
@@ -184,9 +184,12 @@ def test_culling_lists_few_robots_that_are_not_seen(period, field_of_view):
     assert len(blobs.owner) <= len(listed.other) < 2 * len(blobs.owner)
 
 
-def test_some_robots_reading_is_theirs():
-    _, blobs = see(swarm(2, 30, 0.07), arena={"size": 14})
-    some, own = Reading(ideal=blobs).of(slice(10, 20)).ideal, blobs.owner // 10 == 1
+@VIEWS
+@pytest.mark.parametrize("robots", [30, 150])
+def test_some_robots_reading_is_theirs(view, robots):
+    scenario, blobs = see(poses := swarm(2, robots, 0.07), arena={"size": 14}, ideal={"view": view})
+    some = Eyes(scenario, build_arena(scenario.arena)).read(poses).of(slice(10, 20)).ideal
+    own = blobs.owner // 10 == 1
     assert some.owner.tolist() == (blobs.owner[own] - 10).tolist()
     assert some.bearing.tolist() == blobs.bearing[own].tolist()
     assert some.obstacles.distance.tolist() == blobs.obstacles.distance[10:20].tolist()

@@ -143,16 +143,21 @@ def _look_round(
         for k in range(size):
             if not _shows(depth, of_robots, k):
                 continue
-            x = shortest(robots.x[start + k] - eye[0], vision.period[0])
-            y = shortest(robots.y[start + k] - eye[1], vision.period[1])
-            if in_reach(x, y, vision.reach):
+            distance = of_robots.nearest[k] + 2 * _MARGIN  # a little more than the true one
+            surely_in_reach = 2 * _MARGIN < distance < vision.reach
+            if surely_in_reach or _in_reach(robots.x[start + k], robots.y[start + k], eye, vision):
                 found[count] = clumps.members[start + k]
                 count += 1
-                distance = of_robots.nearest[k] + 2 * _MARGIN
                 if vision.opaque and distance > radius + 2 * _MARGIN:
                     half = radius / distance * _PER_RADIAN  # a sine is less than its angle
                     _lower(depth, of_robots.middle[k], half, distance)
     return count
+
+
+@subroutine
+def _in_reach(x: float, y: float, eye: Vector, vision: Vision) -> bool:
+    period_x, period_y = vision.period
+    return in_reach(shortest(x - eye[0], period_x), shortest(y - eye[1], period_y), vision.reach)
 
 
 @subroutine

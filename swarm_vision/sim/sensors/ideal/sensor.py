@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ from swarm_vision.common.errors import RunError
 from swarm_vision.perception.angles import wrapped
 from swarm_vision.perception.percept import Blobs, Obstacles
 from swarm_vision.sim.arena import Arena
-from swarm_vision.sim.sensors.ideal.culling import gather_clumps, pairs_in_sight
+from swarm_vision.sim.sensors.ideal.culling import Clumps, gather_clumps, pairs_in_sight
 from swarm_vision.sim.sensors.ideal.geometry import (
     DISC,
     Body,
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
     from swarm_vision.sim.scenario import Scenario
 
 _SECTORS = 64  # of the view, in each of which the walls' distance is given
-_BATCH = 128  # observers at a time, whose pairs fit the cache. One batch gains nothing by culling.
+_FEW = 128  # robots, up to which culling gains nothing
 
 
 class _Sighted(NamedTuple):
@@ -66,52 +68,64 @@ class IdealSensor:
             opaque=options.view != "transparent",
             period=arena.period or (0.0, 0.0),
         )
-        self._batches = np.split(np.arange(robots), range(_BATCH, robots, _BATCH))
         sectors = self._half_view * (2 * np.arange(_SECTORS) + 1 - _SECTORS) / _SECTORS
         self._sectors = Obstacles(np.tile(sectors, (robots, 1)), np.empty(0))
 
     def see(self, poses: Floats) -> Blobs:
         """What every robot sees from (N, 3) poses."""
-        poses, arena = np.ascontiguousarray(poses, np.float64), self._arena
-        seen = self._neighbours(poses)
+        return self.view(poses)(slice(0, len(poses)))
+
+    def view(self, poses: Floats) -> Callable[[slice], Blobs]:
+        """What tells a batch of robots what it sees from (N, 3) poses.
+
+        A large swarm is quicker batch by batch, as each is tracked while it is still in the cache.
+        """
+        poses = np.ascontiguousarray(poses, np.float64)
+        clumps = gather_clumps(poses, self._vision.period) if len(poses) > _FEW else None
+        return partial(self._see_batch, poses, clumps)
+
+    def _see_batch(self, poses: Floats, clumps: Clumps | None, rows: slice) -> Blobs:
+        own, observers, arena = poses[rows], np.arange(rows.start, rows.stop), self._arena
+        seen = self._neighbours(poses, clumps, observers)
+        if len(seen.owner) * len(poses) > MAX_BLOBS * len(own):
+            raise RunError(
+                f"if all see as many as robots {rows.start} to {rows.stop - 1}, that is more than "
+                f"the limit of {MAX_BLOBS:,} neighbours; set a shorter ideal.range, or fewer robots"
+            )
         behind = behind_walls(
-            poses, seen.owner, seen.bearing, seen.range, arena.segments, arena.circles
+            own, seen.owner, seen.bearing, seen.range, arena.segments, arena.circles, len(poses) + 1
         )
         if behind.any():
             seen = _Sighted._make(field[~behind] for field in seen)
-        return Blobs(len(poses), **seen._asdict(), obstacles=self._obstacles(poses))
+        owner, bearing, width, is_partial, distance, hidden = seen
+        obstacles = self._obstacles(own)
+        return Blobs(
+            len(own), owner, bearing, width, is_partial, distance, obstacles, hidden=hidden
+        )
 
-    def _neighbours(self, poses: Floats) -> _Sighted:
-        """The blobs that there would be without walls."""
-        vision = self._vision
-        if len(self._batches) == 1:
-            everyone = self._batches[0]
-            return self._blobs(poses, everyone, pairs_in_reach(poses, everyone, vision))
-        clumps, found, count = gather_clumps(poses, vision.period), [], 0
-        for batch in self._batches:
-            found.append(self._blobs(poses, batch, pairs_in_sight(poses, batch, clumps, vision)))
-            count += len(found[-1].owner)
-            if count > MAX_BLOBS:
-                raise RunError(
-                    f"the robots see more than the limit of {MAX_BLOBS:,} neighbours in all; "
-                    "set a shorter ideal.range, or use fewer robots"
-                )
-        return _Sighted._make(map(np.concatenate, zip(*found, strict=True)))
-
-    def _blobs(self, poses: Floats, observers: Ints, pairs: Pairs) -> _Sighted:
+    def _neighbours(self, poses: Floats, clumps: Clumps | None, observers: Ints) -> _Sighted:
+        """The blobs that there would be without walls. An owner is a row of `observers`."""
+        if clumps is None:
+            pairs = pairs_in_reach(poses, observers, self._vision)
+        else:
+            pairs = pairs_in_sight(poses, observers, clumps, self._vision)
         if self._shade_order is None:
             return _bodies(poses, observers, pairs, self._vision)
         seen, order = outlines(poses, observers, pairs, self._vision), self._shade_order
         merged = shades_at_rest(seen, order[observers[0] : observers[-1] + 1], self._half_view)
-        owner, hidden = observers[merged.owner], np.zeros(len(merged.owner))
-        return _Sighted(owner, merged.bearing, merged.width, merged.partial, merged.range, hidden)
+        hidden = np.zeros(len(merged.owner))
+        return _Sighted(
+            merged.owner, merged.bearing, merged.width, merged.partial, merged.range, hidden
+        )
 
     def _obstacles(self, poses: Floats) -> Obstacles:
-        sectors, arena, reach = self._sectors, self._arena, self._vision.reach
-        rays = sectors.cos, sectors.sin
-        distance = wall_distances(poses, *rays, reach, arena.segments, arena.circles)
-        obstacles = Obstacles(sectors.bearing, distance)
-        obstacles.cos, obstacles.sin = sectors.cos, sectors.sin
+        arena, sectors, count = self._arena, self._sectors, len(poses)
+        cos, sin = sectors.cos[:count], sectors.sin[:count]
+        distance = wall_distances(
+            poses, cos, sin, self._vision.reach, arena.segments, arena.circles
+        )
+        obstacles = Obstacles(sectors.bearing[:count], distance)
+        obstacles.cos, obstacles.sin = cos, sin
         return obstacles
 
 
@@ -121,19 +135,19 @@ def _bodies(poses: Floats, observers: Ints, pairs: Pairs, vision: Vision) -> _Si
     seen = outlines(poses, observers, pairs, vision)
     parts = visible_parts(seen, vision.half_view, vision.opaque)
     size, blob = count_visible(parts), 0
-    owner, partial = np.empty(size, np.int64), np.empty(size, np.bool_)
+    owner, is_partial = np.empty(size, np.int64), np.empty(size, np.bool_)
     bearing, width, distance, hidden = (
         np.empty(size),
         np.empty(size),
         np.empty(size),
         np.empty(size),
     )
-    for row, observer in enumerate(observers):
+    for row in range(len(observers)):
         for k in pairs_of(seen.first, row):
             if not math.isnan(parts.right[k]):
-                owner[blob], distance[blob] = observer, seen.distance[k]
-                bearing[blob], width[blob], partial[blob] = as_blob(seen, parts, k)
+                owner[blob], distance[blob] = row, seen.distance[k]
+                bearing[blob], width[blob], is_partial[blob] = as_blob(seen, parts, k)
                 side = wrapped(seen.centre[k] - bearing[blob])
                 hidden[blob] = math.copysign(2 * seen.half[k] - width[blob], side)
                 blob += 1
-    return _Sighted(owner, bearing, width, partial, distance, hidden)
+    return _Sighted(owner, bearing, width, is_partial, distance, hidden)

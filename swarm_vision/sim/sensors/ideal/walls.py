@@ -39,10 +39,19 @@ def wall_distances(
 
 @compiled
 def behind_walls(
-    poses: Floats, owner: Ints, bearing: Floats, distance: Floats, segments: Floats, circles: Floats
+    poses: Floats,
+    owner: Ints,
+    bearing: Floats,
+    distance: Floats,
+    segments: Floats,
+    circles: Floats,
+    most: int,
 ) -> Bools:
-    """Whether a surface crosses the line of sight to each blob. Blobs are sorted by `owner`."""
-    behind, most = np.zeros(len(owner), np.bool_), len(poses) + 1
+    """Whether a surface crosses the line of sight to each blob.
+
+    The blobs are sorted by `owner`, a row of `poses`, and no owner has more than `most`.
+    """
+    behind = np.zeros(len(owner), np.bool_)
     cos, sin, free, blobs = np.empty(most), np.empty(most), np.empty(most), np.empty(most, np.int64)
     blob = 0
     for robot in range(len(poses)):

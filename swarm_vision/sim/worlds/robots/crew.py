@@ -49,7 +49,8 @@ class Crew:
     ) -> Perceived:
         """The robots' own motion and blobs, from a `reading` with (N,) `stamps` and `odometry`.
 
-        Times are in seconds. Beside a camera, the laser's blobs are the guard.
+        Times are in seconds. Beside a camera, the laser's blobs are the guard. False returns are
+        erased from the reading's own ranges.
         """
         motion = self._motion.advance(
             stamps, stamps, self.pilot.command, now, self._sweep, odometry
@@ -67,5 +68,5 @@ class Crew:
         if reading.ranges is None:
             return None
         laser, yaw = self._laser, motion.yaw if self._laser_steers else None
-        ranges = self._strays(reading.ranges, laser.geometry, laser.params, stamps, yaw)
-        return laser(ranges, reading.intensities, motion.swept)
+        self._strays.erase(reading.ranges, laser.geometry, laser.params, stamps, yaw)
+        return laser(reading.ranges, reading.intensities, motion.swept)

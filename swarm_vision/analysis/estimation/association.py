@@ -48,12 +48,14 @@ _PRUNING_ODDS = -22.0
 """Log odds against the best hypothesis at which another is dropped. Tuned on the real recording
 with half its sightings removed, where a tighter bound dropped the right one too early."""
 
+_UNCHANGED = -1  # the column of `_score_children` for a hypothesis that does not split
+
 
 class Target(IntEnum):
     """In place of a robot's index, as the target of a sighting."""
 
     CLUTTER = -1
-    """No robot of the swarm. As an index, it is the entry after those of the robots."""
+    """No robot of the swarm. As an index of N + 1 scores it is the last, after the robots'."""
     UNDECIDED = -2
 
 
@@ -74,13 +76,14 @@ class Observations(NamedTuple):
 
 
 class Hypotheses(NamedTuple):
-    """H hypotheses, best first. Each field has a first axis of H."""
+    """B hypotheses (branches), best first. Each field has a first axis of B."""
 
     mean: Floats
     covariance: Floats
     """With `mean`, the `State` of each."""
     targets: Ints
-    """Of each open tracklet. The first M are those of the step's sightings."""
+    """Of each open tracklet. The first M are those of the step's sightings. Until a sighting is
+    assigned, its entry is the target that its tracklet had before, or `UNDECIDED` for a new one."""
     score: Floats
     parent: Ints
     """The index of the hypothesis, at the step before, from which each descends."""
@@ -122,7 +125,8 @@ def associate(hypotheses: Hypotheses, seen: Observations, most: int) -> Hypothes
         scores = _score_children(hypotheses, seen, row, ambiguous)
         best = np.argsort(-scores, axis=None)[:most]
         best = best[scores.flat[best] >= scores.flat[best[0]] + _PRUNING_ODDS]
-        parents, targets = np.divmod(best, scores.shape[1])
+        parents, columns = np.divmod(best, scores.shape[1])
+        targets = np.where(columns < len(seen.group), columns, Target.CLUTTER.value)
         hypotheses, ambiguous = hypotheses.take(parents), ambiguous[parents]
         hypotheses.score[:] = scores.flat[best]
         _assign_ambiguous(hypotheses, seen, row, ambiguous, targets)
@@ -131,7 +135,7 @@ def associate(hypotheses: Hypotheses, seen: Observations, most: int) -> Hypothes
 
 @compiled
 def _assign_clear(hypotheses: Hypotheses, seen: Observations) -> Bools:
-    """Assign and score the clear sightings. Returns (H, M) the others, which are ambiguous."""
+    """Assign and score the clear sightings. Returns (B, M) the others, which are ambiguous."""
     ambiguous = np.zeros((len(hypotheses.score), len(seen.sightings.step)), np.bool_)
     scores = np.empty(len(seen.group) + 1)
     for index in range(len(ambiguous)):
@@ -150,9 +154,11 @@ def _assign_clear(hypotheses: Hypotheses, seen: Observations) -> Bools:
 def _score_children(
     hypotheses: Hypotheses, seen: Observations, row: int, ambiguous: Bools
 ) -> Floats:
-    """(H, N + 1) the score that each hypothesis would have with each target for a sighting.
+    """(B, N + 1) the score that each hypothesis would have with each target for a sighting.
 
-    One in which that sighting is assigned already has a single child, with its own score.
+    The columns are the robots and then clutter. A hypothesis in which the sighting was clear has
+    assigned it already, and must go on unchanged. So it gets one child with its own score, in a
+    column that means nothing: `_assign_ambiguous` passes over it.
     """
     scores = np.full((len(ambiguous), len(seen.group) + 1), -np.inf)
     for index in range(len(ambiguous)):
@@ -160,7 +166,7 @@ def _score_children(
             state, targets = _state(hypotheses, index), hypotheses.targets[index]
             _score_targets(state, targets, seen, row, scores[index])
         else:
-            scores[index, Target.CLUTTER.value] = 0.0
+            scores[index, _UNCHANGED] = 0.0
         for target in range(scores.shape[1]):
             scores[index, target] += hypotheses.score[index]
     return scores
@@ -170,11 +176,10 @@ def _score_children(
 def _assign_ambiguous(
     hypotheses: Hypotheses, seen: Observations, row: int, ambiguous: Bools, chosen: Ints
 ) -> None:
-    """Give a sighting its (H,) `chosen` targets, where it is ambiguous. N stands for clutter."""
+    """Give a sighting its (B,) `chosen` targets, in the hypotheses where it is ambiguous."""
     for index in range(len(ambiguous)):
         if ambiguous[index, row]:
-            target = chosen[index] if chosen[index] < len(seen.group) else Target.CLUTTER.value
-            _assign(_state(hypotheses, index), hypotheses.targets[index], seen, row, target)
+            _assign(_state(hypotheses, index), hypotheses.targets[index], seen, row, chosen[index])
 
 
 @compiled
@@ -192,10 +197,11 @@ def _score_targets(
     """Fill `scores` (N + 1,) with the log likelihood of each target of the sighting in `row`.
 
     Returns its target if that is clear, and else `UNDECIDED`. It is clear if no robot is within the
-    gate, or if the likeliest is predicted exactly and fits well.
+    gate, or if the likeliest is predicted exactly and fits well. The sighting is not yet assigned,
+    so `targets[row]` is still the previous target of its tracklet.
     """
-    observer, so_far = seen.sightings.observer[row], targets[row]
-    penalty = 0.0 if so_far == Target.UNDECIDED.value else _SWITCH_PENALTY
+    observer, previous = seen.sightings.observer[row], targets[row]
+    penalty = 0.0 if previous == Target.UNDECIDED.value else _SWITCH_PENALTY
     clear_variance = _CLEAR_VARIANCE + seen.sightings.range_sigma[row] ** 2
     unexplained_density = math.exp(seen.log_clutter_density[row])
     verdict, best = Target.CLUTTER.value, -np.inf
@@ -208,11 +214,11 @@ def _score_targets(
             continue
         fit = likelihood(state, seen.motion, seen.sightings, row, robot)
         if fit.mahalanobis < _GATE:
-            scores[robot] = fit.log_density + penalty * (so_far != robot)
+            scores[robot] = fit.log_density + penalty * (previous != robot)
             if scores[robot] > best:
                 is_clear = fit.position_variance < clear_variance and fit.mahalanobis < _CLEAR_GATE
                 verdict, best = robot if is_clear else Target.UNDECIDED.value, scores[robot]
-    switches = so_far != Target.CLUTTER.value
+    switches = previous != Target.CLUTTER.value
     scores[Target.CLUTTER.value] = math.log(unexplained_density) + penalty * switches
     return verdict
 

@@ -43,7 +43,12 @@ class _Logged(NamedTuple):
 
 
 def find_sources(bags: Mapping[Bag, str], names: Sequence[str]) -> dict[str, Source]:
-    """By robot, its `neighbours` or else its scans. `bags` names the robot with no namespace."""
+    """For each of the robots `names`, the topic to read its views from, if it has one.
+
+    A `neighbours` cloud is preferred to a scan, and then the shortest name. A topic belongs to the
+    robot in whose namespace it is. If there is none, it belongs to the robot that `bags` gives for
+    its bag, as when each robot recorded a plain /scan by itself.
+    """
     offers: dict[str, dict[str, Source]] = defaultdict(dict)
     for bag, unnamed in bags.items():
         for topic, kind, count in bag.topics.values():
@@ -109,15 +114,16 @@ def _frame_tree(bag: Bag, robot: str) -> FrameTree:
 
 
 def _on_clock_of(stream: Stream, messages: list[_Logged]) -> list[View]:
-    """The views with their own stamps or, if those are of no use, stamped by when they were logged.
+    """One robot's views, stamped by the clock of its odometry `stream`.
 
-    Such a stamp is that of the odometry that was logged at the same moment.
+    A sensor may have a clock of its own, or leave its stamps unset. The recorder's times show that,
+    since a view and a pose that were logged together should have about the same stamp. If they do,
+    the views are left as they are. If not, or if the stamps never change, each view takes the stamp
+    that odometry had when the view was logged; those from before or after the odometry are dropped.
     """
     assert stream.received is not None
-    views, order = (
-        [message.view for message in messages],
-        np.argsort(stream.received, kind="stable"),
-    )
+    views = [message.view for message in messages]
+    order = np.argsort(stream.received, kind="stable")
     stamps, received = np.array([view.stamp for view in views]), [m.received for m in messages]
     by_log = np.interp(received, stream.received[order], stream.times[order], np.nan, np.nan)
     during = np.flatnonzero(np.isfinite(by_log))

@@ -13,7 +13,8 @@ from swarm_vision.common.arrays import Floats
 SCALE_SIGMA = 0.12
 """σ of the two scales of odometry, before anything is seen. Tuned."""
 
-_NARROWEST_VIEW = 0.1  # radians to either side; it only keeps `eccentricity` from dividing by zero
+# Radians to either side. Chosen, as less than any sensor's view, to prevent a division by zero.
+_NARROWEST_VIEW = 0.1
 
 
 class OdometryCalibration(NamedTuple):
@@ -85,7 +86,8 @@ class SensorCalibration(NamedTuple):
 def eccentricity(sightings: Sightings) -> Floats:
     """(bearing / widest bearing)² of each sighting: 0 straight ahead, and 1 at the view's edge.
 
-    A camera's error of range grows in this way, with the distortion of its lens.
+    A camera's error of range grows in this way, with the distortion of its lens. The widest bearing
+    is that of all robots' sightings together, so a narrower camera among them never reaches 1.
     """
     widest = np.abs(sightings.bearing).max(initial=_NARROWEST_VIEW)
     return np.asarray((sightings.bearing / widest) ** 2)

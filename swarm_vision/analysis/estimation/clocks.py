@@ -31,15 +31,12 @@ from swarm_vision.common.arrays import Floats, Ints
 _LENGTH = 7  # successive sightings in a descriptor; with more, small flocks' clocks were missed
 _TRAVEL_WEIGHT = 0.2  # against range, as odometry gives travel less exactly
 _LEAST_CHANGE = 0.08  # metres of range in a descriptor: a steady range looks the same at any time
-_MOST_DISTANCE = 0.3  # metres between two descriptors that match, as vectors
+_MOST_DISTANCE = 0.3  # metres between two descriptors that are alike, as vectors
 _LEAST_VOTES = 8  # for an offset
 _LEAST_RATIO = 2.0  # of its votes to those for any rival
 _VOTE_WIDTH = 1.2 * STEP  # seconds within which votes are for the same offset
 _RIVAL_DISTANCE = 6 * STEP  # seconds from which they are for a rival
-_BETTER_RATIO, _BETTER_COUNT = (
-    1.05,
-    20,
-)  # by both of which more sightings must fit, to change stamps
+_BETTER_RATIO, _BETTER_COUNT = 1.05, 20  # matches must grow by both, for stamps to be changed
 
 # Chosen.
 _NEGLIGIBLE = 0.3  # seconds of offset
@@ -88,7 +85,7 @@ class _Descriptors(NamedTuple):
     stamp: Floats
     """Of its first sighting, by the observer's clock."""
     vector: Floats
-    """The ranges, and then both robots' travel relative to the line between them."""
+    """As `_vector` lays it out."""
     mirrored: Floats
     """The vector that the robot seen would have."""
 
@@ -103,7 +100,7 @@ def _voted_offsets(logs: Sequence[RobotLog]) -> Floats:
     descriptors, offsets, group = _descriptors(logs), np.zeros(len(logs)), np.arange(len(logs))
     if len(descriptors.stamp) < _LEAST_VOTES:
         return offsets
-    one, other = _matching_pairs(descriptors)
+    one, other = _alike_pairs(descriptors)
     while True:
         time = descriptors.stamp + offsets[descriptors.observer]
         votes = time[one] - time[other]
@@ -120,7 +117,7 @@ def _voted_offsets(logs: Sequence[RobotLog]) -> Floats:
         group[group == moved] = kept
 
 
-def _matching_pairs(descriptors: _Descriptors) -> tuple[Ints, Ints]:
+def _alike_pairs(descriptors: _Descriptors) -> tuple[Ints, Ints]:
     """The indices of descriptors and of their nearest mirror image by another robot, both ways."""
     tree, observer = KDTree(descriptors.vector), descriptors.observer
     distance, nearest = tree.query(
@@ -148,6 +145,15 @@ def _peak(votes: Floats) -> _Peak:
 
 
 def _descriptors(logs: Sequence[RobotLog]) -> _Descriptors:
+    """Describe each stretch of tracklet by what both robots would measure alike.
+
+    That is its ranges, and each robot's travel from the middle of the stretch to its two ends:
+
+        travel = `_TRAVEL_WEIGHT` · (p_end − p_middle) · exp(−i φ)
+
+    where φ is the direction from observer to target at the middle. The target's own line of sight
+    points the other way, and exp(−iπ) = −1. So it finds the two travels swapped and negated.
+    """
     # Each robot's tracklets are its own affair, so all logs may be moved to begin at zero.
     origins = np.array([log.times[0] // STEP * STEP for log in logs])
     from_zero = [log.shifted(-origin) for log, origin in zip(logs, origins, strict=True)]
@@ -164,17 +170,22 @@ def _descriptors(logs: Sequence[RobotLog]) -> _Descriptors:
     return _Descriptors(
         observer=first.observer,
         stamp=origins[first.observer] + steps.times[first.step] + first.lag,
-        vector=np.hstack([seen.range[rows], ours.real, ours.imag, theirs.real, theirs.imag]),
-        mirrored=np.hstack([seen.range[rows], -theirs.real, -theirs.imag, -ours.real, -ours.imag]),
+        vector=_vector(seen.range[rows], ours, theirs),
+        mirrored=_vector(seen.range[rows], -theirs, -ours),
     )
+
+
+def _vector(ranges: Floats, observer_travel: Points, target_travel: Points) -> Floats:
+    """(S, `_LENGTH` + 8): ranges, then each (S, 2) travel along and across the line of sight."""
+    travels = observer_travel.real, observer_travel.imag, target_travel.real, target_travel.imag
+    return np.hstack([ranges, *travels])
 
 
 def _stretches(steps: Steps) -> Ints:
     """(S, `_LENGTH`) sightings of each stretch of tracklet with no gap and a changing range."""
     labels, _ = link_all(steps)
-    key = (
-        labels * (len(steps) + _LENGTH) + steps.sightings.step
-    )  # the next in a tracklet has key + 1
+    # The next sighting of a tracklet has key + 1.
+    key = labels * (len(steps) + _LENGTH) + steps.sightings.step
     order = np.argsort(key)
     wanted = key[order, None] + np.arange(_LENGTH)
     rows = order[np.minimum(np.searchsorted(key[order], wanted), len(key) - 1)]

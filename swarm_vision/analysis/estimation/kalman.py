@@ -5,7 +5,8 @@ The state has each robot's pose and the calibration of its odometry. The equatio
     predict   x ← f(x, u)      P ← F P Fᵀ + G Q Gᵀ
     update    ν = z − h(x)     S = H P Hᵀ + R     K = P Hᵀ S⁻¹     x ← x ⊕ K ν     P ← P − K S Kᵀ
 
-with covariance P, odometry u, sighting z, innovation ν, gain K, and Jacobians F, G and H.
+with covariance P, odometry u, sighting z, innovation ν and gain K. Q and R are the noise of u and
+of z. F and G are the Jacobians of f by x and by u, and H is that of h by x.
 
 What is unusual is the error that P describes. It is the right-invariant error ξ = (ξx, ξy, ξθ): the
 true pose is Exp(ξ) · estimate, where Exp(ξ) is a rigid motion of the whole plane, a turn by ξθ
@@ -46,7 +47,7 @@ SIZE = 6
 DISTANCE_SCALE, TURN_SCALE, DRIFT = range(POSE_SIZE, SIZE)
 
 LEAST_RANGE = 0.01
-"""Metres; it keeps the Jacobian of a bearing finite."""
+"""Metres; it keeps the Jacobian of a bearing finite. Chosen, as far less than a robot's size."""
 
 _RELOCATED_POSITION_SIGMA, _RELOCATED_YAW_SIGMA = 0.15, 0.2  # of a pose from registration. Tuned
 
@@ -67,7 +68,7 @@ class State(NamedTuple):
         return self.mean[:, :POSE_SIZE]
 
     @property
-    def odometry(self) -> OdometryCalibration:
+    def calibration(self) -> OdometryCalibration:
         mean = self.mean
         return OdometryCalibration(mean[:, DISTANCE_SCALE], mean[:, TURN_SCALE], mean[:, DRIFT])
 
@@ -97,14 +98,14 @@ class Likelihood(NamedTuple):
 
 
 def initial_state(
-    poses: Floats, odometry: OdometryCalibration, sigma: OdometryCalibration
+    poses: Floats, calibration: OdometryCalibration, sigma: OdometryCalibration
 ) -> State:
     """Independent robots at (N, 3) start `poses`, with a calibration that is good to `sigma`."""
     blocks = [
         block_diag(_pose_covariance(pose, START_SIGMA, START_SIGMA), np.diag(own_sigma**2))
         for pose, own_sigma in zip(poses, np.column_stack(sigma), strict=True)
     ]
-    return State(np.column_stack([poses, *odometry]), block_diag(*blocks))
+    return State(np.column_stack([poses, *calibration]), block_diag(*blocks))
 
 
 @compiled

@@ -1,7 +1,7 @@
-"""Sparse, robust least squares: one step of Gauss-Newton, for unknowns that are mostly banded.
+"""Sparse, robust least squares: one iteration of Gauss-Newton, for mostly banded unknowns.
 
 Residuals r = z − h(x) with Jacobian J = ∂h/∂x are divided by their σ, and weighted for a robust
-loss (iteratively reweighted least squares). The step δ then solves the normal equations
+loss (iteratively reweighted least squares). The correction δ then solves the normal equations
 Jᵀ J δ = Jᵀ r. See "Solving Non-linear Least Squares" in the manual of Ceres Solver, for these and
 for the Schur complement.
 """
@@ -87,7 +87,7 @@ def linear_system(kinds: Sequence[Residuals], unknowns: int) -> LinearSystem:
 
 
 def solve(jacobian: sparse.csr_matrix, residuals: Floats, banded: int, damping: float) -> Floats:
-    """The step δ (unknowns, D), for each of the D columns of `residuals`.
+    """The correction δ (unknowns, D), for each of the D columns of `residuals`.
 
     The first `banded` unknowns must meet only their neighbours in any residual; the few others may
     meet all. The normal equations are then
@@ -104,9 +104,9 @@ def solve(jacobian: sparse.csr_matrix, residuals: Floats, banded: int, damping: 
     border, _ = dtbtrs(factor, normal[:banded, banded:].toarray("F"), uplo="L", overwrite_b=True)
     reduced, _ = dtbtrs(factor, gradient[:banded], uplo="L")
     schur_complement = normal[banded:, banded:].toarray() - border.T @ border
-    dense_step = np.linalg.solve(schur_complement, gradient[banded:] - border.T @ reduced)
-    banded_step, _ = dtbtrs(factor, reduced - border @ dense_step, uplo="L", trans="T")
-    return np.vstack([banded_step, dense_step])
+    dense_part = np.linalg.solve(schur_complement, gradient[banded:] - border.T @ reduced)
+    banded_part, _ = dtbtrs(factor, reduced - border @ dense_part, uplo="L", trans="T")
+    return np.vstack([banded_part, dense_part])
 
 
 def _banded_cholesky(matrix: sparse.csr_matrix, damping: float) -> Floats:

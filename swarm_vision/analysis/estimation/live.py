@@ -21,8 +21,10 @@ from swarm_vision.perception.pose import Pose
 _WAIT = 1.0  # of odometry after a step, by when its views are taken to have come
 _MOST_BEHIND = 3.0  # that a robot may trail the others, before they go on without it
 _CLOCK_JUMP = 30.0  # between a robot's stamps, from which its clock must have been set
-_LONGEST_BACKLOG = 300.0  # of steps that are made up for; beyond it the estimator skips to now
+_LONGEST_BACKLOG = 300.0  # of steps that are made up for; a longer one is skipped
+_LOOK_BACK = 30.0  # before now, from which steps resume after a skip, if there are messages
 _LEAST_SKEW = 0.3  # between clocks; less could be delay on the network
+_NO_SKEW = _LEAST_SKEW / 2  # under which an offset is taken back
 # And as counts:
 _SKEW_SAMPLES = 15  # of which the median is a clock's skew
 _MOST_WAITING = 20_000  # messages of one robot
@@ -41,7 +43,7 @@ class _Inbox:
         self.at_last_step: Pose | None = None
         """Its odometry at the last step. The stamp is not used."""
         self.offset = 0.0
-        """Seconds from its stamps to the swarm's time."""
+        """Seconds that are added to its stamps, to give the swarm's time."""
         self.skews: deque[float] = deque(maxlen=_SKEW_SAMPLES)
         """By how much its stamps were ahead of the swarm's time, at the last updates."""
         self.has_news = False
@@ -66,21 +68,27 @@ class _Inbox:
         self.has_news = True
 
     def align_clock(self, now: float) -> None:
-        """Take its newest odometry to be from about the swarm's time `now`, and set `offset`."""
+        """Take its newest odometry to be from about the swarm's time `now`, and set `offset`.
+
+        A clock that is ahead has a positive skew, and so needs a negative offset. The offset is
+        changed only if it is wrong or plainly not needed, so that it cannot flicker.
+        """
         self.skews.append(self.odometry[-1].stamp - now)
-        skew = float(np.median(self.skews))
-        offset_is_wrong = abs(skew + self.offset) > _LEAST_SKEW
-        if (
-            offset_is_wrong or abs(skew) < _LEAST_SKEW / 2
-        ):  # in between it stays, and cannot flicker
-            self.offset = -skew if abs(skew) > _LEAST_SKEW else 0.0
+        needed = -float(np.median(self.skews))
+        is_wrong = abs(needed - self.offset) > _LEAST_SKEW
+        is_not_needed = abs(needed) < _NO_SKEW
+        if is_wrong or is_not_needed:
+            self.offset = needed if abs(needed) > _LEAST_SKEW else 0.0
         self.has_news = False
 
     def pop_log(self, time: float) -> RobotLog:
-        """Its log for the step at `time`, in the swarm's time. What that step uses is removed."""
+        """Its log for the step at `time`, in the swarm's time.
+
+        The messages that this step uses up are removed, and `at_last_step` moves on to `time`.
+        """
         last_step = time - STEP
-        if self.at_last_step is None or self.newest <= last_step:  # absent: a log that has ended
-            return RobotLog(last_step - STEP * np.array([2.0, 1.0]), np.zeros((2, POSE_SIZE)), [])
+        if self.at_last_step is None or self.newest <= last_step:
+            return _ended_log(last_step - STEP)
         while self.odometry[0].stamp + self.offset <= last_step:
             self.odometry.popleft()
         views = []
@@ -92,6 +100,11 @@ class _Inbox:
         position = complex(log.position_at(now))
         self.at_last_step = Pose(time, position.real, position.imag, float(log.yaw_at(now)))
         return log
+
+
+def _ended_log(end: float) -> RobotLog:
+    """A log that stands still until `end`. To `to_steps`, its robot is absent after that."""
+    return RobotLog(np.array([end - STEP, end]), np.zeros((2, POSE_SIZE)), [])
 
 
 class _JudgedFilter:
@@ -153,19 +166,16 @@ class LiveEstimator:
             self._inboxes[name].views.append(view)
 
     def update(self) -> None:
-        """Take every step that the messages now cover."""
+        """Take every step for which the messages have come."""
         heard = [inbox for inbox in self._inboxes.values() if inbox.has_news]
         if not heard:
             return
         now = self._align_clocks(heard)
-        if not -STEP < now - self._time < _LONGEST_BACKLOG:
-            first = min(inbox.odometry[0].stamp + inbox.offset for inbox in heard)
-            self._time = STEP * floor(max(first, now - _CLOCK_JUMP) / STEP)
-        newest = [inbox.newest for inbox in self._inboxes.values()]
-        covered = min(time for time in newest if time > now - _MOST_BEHIND)
+        self._skip_if_far_from(now, heard)
         if self._estimate is None or len(self._estimate.placed) < len(self._inboxes):
             self._estimate = _JudgedFilter(self._starts())
-        while self._time + STEP + _WAIT <= covered:
+        complete_until = self._complete_until(now)
+        while self._time + STEP + _WAIT <= complete_until:
             self._time += STEP
             self._estimate.take(self._pop_step(self._time))
 
@@ -174,18 +184,21 @@ class LiveEstimator:
         if self._estimate is None:
             return {}
         state, placed, poses = self._estimate.filter.state, self._estimate.placed, {}
-        position, yaw, odometry = positions(state.poses), state.poses[:, YAW], state.odometry
+        position, yaw, calibration = positions(state.poses), state.poses[:, YAW], state.calibration
         for i, (name, inbox) in enumerate(list(self._inboxes.items())[: len(placed)]):
             if placed[i] and (then := inbox.at_last_step) and inbox.odometry:
                 now = inbox.odometry[-1]
-                moved = complex(now.x - then.x, now.y - then.y) * odometry.distance_scale[i]
-                turned = remainder(now.yaw - then.yaw, TAU) * odometry.turn_scale[i]
+                moved = complex(now.x - then.x, now.y - then.y) * calibration.distance_scale[i]
+                turned = remainder(now.yaw - then.yaw, TAU) * calibration.turn_scale[i]
                 point = position[i] + moved * np.exp(1j * (yaw[i] - then.yaw))
                 poses[name] = point.real, point.imag, yaw[i] + turned
         return poses
 
     def polarization_error(self) -> float:
-        """The expected absolute error of the polarization of the placed robots."""
+        """The expected absolute error of the polarization of the placed robots.
+
+        It is the filter's own figure, without the factor that whole.py gives the smoother's.
+        """
         if self._estimate is None or not self._estimate.placed.any():
             return np.nan
         placed = np.flatnonzero(self._estimate.placed)
@@ -197,20 +210,40 @@ class LiveEstimator:
         return float(trust.polarization_error(yaw, samples, np.ones(len(placed), bool)))
 
     def _align_clocks(self, heard: list[_Inbox]) -> float:
-        """Set the offsets of the robots that have just been `heard`, and return the swarm's time.
+        """Set the offsets of the robots that have just been `heard`, and return the time now.
 
-        That is the median of their newest stamps, of those with known clocks if there are any.
+        That is the newest of their stamps, as aligned. It is at most `_MOST_BEHIND` after the time
+        that they were aligned to, so that one wild stamp cannot leave all other robots behind.
         """
-        known = [inbox for inbox in self._inboxes.values() if inbox.skews]
-        known_and_heard = [inbox for inbox in heard if inbox.skews]
-        if known and not known_and_heard:
-            now = max(inbox.newest for inbox in known)
-        else:
-            times = sorted(inbox.newest for inbox in known_and_heard or heard)
-            now = times[len(times) // 2]
+        reference = self._reference_time(heard)
         for inbox in heard:
-            inbox.align_clock(now)
-        return max(now, *(min(inbox.newest, now + _MOST_BEHIND) for inbox in heard))
+            inbox.align_clock(reference)
+        newest = max(inbox.newest for inbox in heard)
+        return min(max(newest, reference), reference + _MOST_BEHIND)
+
+    def _reference_time(self, heard: list[_Inbox]) -> float:
+        """The swarm's time, by the clocks that have been aligned before, if there are any.
+
+        It is the median of those just `heard`, which outvotes a wrong one. If only new clocks were
+        heard, the others' stamps are all old, and the newest of them is the nearest to now.
+        """
+        aligned = [inbox for inbox in self._inboxes.values() if inbox.skews]
+        aligned_and_heard = [inbox for inbox in heard if inbox.skews]
+        if aligned and not aligned_and_heard:
+            return max(inbox.newest for inbox in aligned)
+        times = sorted(inbox.newest for inbox in aligned_and_heard or heard)
+        return times[len(times) // 2]
+
+    def _skip_if_far_from(self, now: float, heard: list[_Inbox]) -> None:
+        """Resume the steps near `now`: at first, after a long backlog, or if time has gone back."""
+        if not -STEP < now - self._time < _LONGEST_BACKLOG:
+            oldest = min(inbox.odometry[0].stamp + inbox.offset for inbox in heard)
+            self._time = STEP * floor(max(oldest, now - _LOOK_BACK) / STEP)
+
+    def _complete_until(self, now: float) -> float:
+        """The time up to which every robot's odometry has come, but for those far behind."""
+        newest = [inbox.newest for inbox in self._inboxes.values()]
+        return min(time for time in newest if time > now - _MOST_BEHIND)
 
     def _starts(self) -> Floats:
         """(N, 3) poses for a new filter. When robots join, the others keep their old poses."""

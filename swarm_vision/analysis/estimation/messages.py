@@ -71,7 +71,7 @@ class Thinning:
 
 
 def in_cloud(cloud: PointCloud2, stamp: float) -> View:
-    """The points of a cloud in the frame of the robot's base, but for those marked as furniture."""
+    """The plausible points of a cloud in the frame of the base, whose `furniture` is 0 if given."""
     count = cloud.width * cloud.height
     if not count:
         return View(stamp, np.zeros(0), np.zeros(0))
@@ -101,7 +101,7 @@ class ScanReader:
         self._segmenter: LaserSegmenter | None = None
 
     def __call__(self, scan: LaserScan, stamp: float) -> View:
-        """The robots in a scan."""
+        """The range and bearing of each robot's centre in a scan, from the observer's centre."""
         from swarm_vision.perception.laser.segmenter import LaserSegmenter  # it loads Numba
 
         ranges = np.array(scan.ranges, np.float32)
@@ -113,7 +113,8 @@ class ScanReader:
             self._segmenter = LaserSegmenter(mounted, geometry, self._radius)
         levels = np.array(scan.intensities, np.float32)
         blobs = self._segmenter(ranges[None], levels[None] if len(levels) == len(ranges) else None)
-        bearings, _ = blobs.completed()
+        # A partly hidden robot's centre is in the middle of its whole outline, not of what shows.
+        bearings, _widths = blobs.completed()  # see `Percept`, in perception/percept.py
         return _plausible(stamp, blobs.range, bearings)
 
     def _mounted(self, frame: str) -> LaserParams:
@@ -128,7 +129,7 @@ class ScanReader:
 
 
 def _plausible(stamp: float, ranges: Floats, bearings: Floats) -> View:
-    """A view of the sightings that can be of a robot."""
+    """A view of the sightings whose range can be a robot's; of too many, the nearest."""
     rows = np.flatnonzero((ranges > _NEAREST) & (ranges < _FARTHEST) & np.isfinite(bearings))
     if len(rows) > _MOST_SIGHTINGS:
         rows = rows[np.argsort(ranges[rows])[:_MOST_SIGHTINGS]]

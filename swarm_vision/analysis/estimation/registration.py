@@ -26,10 +26,8 @@ from swarm_vision.common.arrays import Bools, Floats, Ints
 _ITERATIONS = 4  # of Gauss-Newton
 _SIGHTING_WEIGHT = 4.0  # against the priors: a sighting's stated σ is twice what is usual
 _LEAST_RMS = 0.2  # the least residual that is believed, as a share of the stated σ
-_MOST_RMS = 1.2  # and the most that still counts as a match
-_MOST_INDEPENDENT = (
-    12  # a tracklet's errors are correlated, so it counts as so many sightings at most
-)
+_MOST_RMS = 1.2  # and the most that still counts as a fit
+_MOST_INDEPENDENT = 12  # sightings that a tracklet counts as, since its errors are correlated
 _LEAST_MARGIN = 30.0  # by which the next best candidate's χ² must be worse
 _MOST_SCALE_COST = 20.0  # χ² of the four scales against their priors
 _LEAST_EXTENT = 0.08  # metres: a path whose σ is smaller shows no heading
@@ -41,7 +39,7 @@ _CLUTTER_SPEED, _CLUTTER_SCALE_SIGMA = 0.1, 10.0  # m/s, and σ of its factor: a
 _POSE_FREEDOM = 3  # degrees of freedom that the candidate's pose takes from the residuals
 
 
-class Match(NamedTuple):
+class Recognition(NamedTuple):
     """`observer` has recognised `target`."""
 
     observer: int
@@ -111,7 +109,9 @@ class _PathFits(NamedTuple):
     """σ, in metres, of the part of the candidate's path that was seen."""
 
 
-def recognise(motion: Floats, present: Bools, sightings: Sightings, tracklet: Ints) -> list[Match]:
+def recognise(
+    motion: Floats, present: Bools, sightings: Sightings, tracklet: Ints
+) -> list[Recognition]:
     """The tracklets that fit one robot far better than any other, the clearest first.
 
     Args:
@@ -123,32 +123,38 @@ def recognise(motion: Floats, present: Bools, sightings: Sightings, tracklet: In
     observer = np.zeros(tracklet.max() + 1, np.intp)
     observer[tracklet] = sightings.observer
     solution = _solve(_problem(motion, sightings, tracklet, observer))
-    matches = []
+    found = []
     for k, count in enumerate(np.bincount(tracklet).tolist()):
-        match = _best_candidate(_PathFits._make(field[k] for field in solution), observer[k], count)
-        if match and present[sightings.step[tracklet == k], match.target].all():
-            matches.append(match)
-    return sorted(matches, key=lambda match: -match.margin)
+        best = _best_candidate(_PathFits._make(field[k] for field in solution), observer[k], count)
+        if best and present[sightings.step[tracklet == k], best.target].all():
+            found.append(best)
+    return sorted(found, key=lambda recognition: -recognition.margin)
 
 
-def _best_candidate(fits: _PathFits, observer: int, sightings: int) -> Match | None:
+def _best_candidate(fits: _PathFits, observer: int, sighting_count: int) -> Recognition | None:
     """From one tracklet's `fits` (C,), the robot that it follows, if that is beyond doubt.
 
-    The sensor's noise is not known, so costs are in units of the best fit's mean square residual.
+    Each of n sightings gives two numbers, and the pose takes three. So for each candidate
+
+        mean square = χ² of the residuals / (2 n − 3)
+        cost        = mean square / variance · (2 min(n, `_MOST_INDEPENDENT`) − 3) + χ² of scales
+
+    The sensor's true variance is not known, so the least mean square stands in for it. The cheapest
+    candidate must be a robot, fit well, be far cheaper than the next, and have moved.
     """
-    mean_square = fits.sighting_cost / (2 * sightings - _POSE_FREEDOM)
+    mean_square = fits.sighting_cost / (2 * sighting_count - _POSE_FREEDOM)
     mean_square[observer] = np.inf
-    noise = max(mean_square.min(), _LEAST_RMS**2)
-    freedom = 2 * min(sightings, _MOST_INDEPENDENT) - _POSE_FREEDOM
-    cost = mean_square / noise * freedom + fits.scale_cost
+    variance = max(mean_square.min(), _LEAST_RMS**2)
+    freedom = 2 * min(sighting_count, _MOST_INDEPENDENT) - _POSE_FREEDOM
+    cost = mean_square / variance * freedom + fits.scale_cost
     best, second = np.argsort(cost)[:2].tolist()
-    margin, is_clutter = cost[second] - cost[best], best == len(cost) - 1
+    clutter = len(cost) - 1  # `_problem` puts it after the robots
+    margin = cost[second] - cost[best]
     fits_well = mean_square[best] < _MOST_RMS**2 and fits.scale_cost[best] < _MOST_SCALE_COST
-    if is_clutter or not (
-        fits_well and margin > _LEAST_MARGIN and fits.extent[best] > _LEAST_EXTENT
-    ):
-        return None
-    return Match(int(observer), best, fits.position[best], fits.yaw[best], margin)
+    has_moved = fits.extent[best] > _LEAST_EXTENT
+    if best != clutter and fits_well and margin > _LEAST_MARGIN and has_moved:
+        return Recognition(int(observer), best, fits.position[best], fits.yaw[best], margin)
+    return None
 
 
 def _problem(motion: Floats, sightings: Sightings, tracklet: Ints, observer: Ints) -> PathPairs:

@@ -1,7 +1,7 @@
-"""Places robots that the filter does not know yet, or has lost, by unexplained tracklets.
+"""Relocates robots that the filter does not know yet, or has lost, by unexplained tracklets.
 
 `registration` says whom such a tracklet follows. This module chooses the tracklets to try, and
-which robots a match should move.
+which robots to move when one is recognised.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from swarm_vision.analysis.estimation.association import is_robot
 from swarm_vision.analysis.estimation.calibration import OdometryCalibration
-from swarm_vision.analysis.estimation.registration import Match, recognise
+from swarm_vision.analysis.estimation.registration import Recognition, recognise
 from swarm_vision.analysis.estimation.steps import Sightings, Step, concatenated
 from swarm_vision.common.arrays import Bools, Floats, Ints
 
@@ -31,7 +31,7 @@ _LINKING_MATCHES = 4  # between two robots in that time, for them to be in one c
 _LEAST_SUPPORT = 0.5  # a robot with a smaller share of matched sightings may be lost
 
 
-class Placement(NamedTuple):
+class Relocation(NamedTuple):
     """Move the `movers` as one body, so that `robot` has this pose in `beside`'s frame."""
 
     movers: Bools
@@ -74,24 +74,24 @@ class Relocaliser:
     def forget(self) -> None:
         self._past.clear()
 
-    def search(self, group: Ints, odometry: OdometryCalibration) -> list[Placement]:
-        """The placements to make, in order. `group` is equal for robots that share a frame."""
+    def search(self, group: Ints, calibration: OdometryCalibration) -> list[Relocation]:
+        """The relocations to make, in order. `group` is equal for robots that share a frame."""
         tracklet, chosen = self._unexplained_tracklets(len(group))
         if not len(chosen):
             return []
         standing = self._standing(group)
         if _all_is_well(standing, self._past[-1].step.present):
             return []
-        motion = odometry.corrected(np.array([past.step.motion for past in self._past]))
+        motion = calibration.corrected(np.array([past.step.motion for past in self._past]))
         present = np.array([past.step.present for past in self._past])
         rows = np.isin(tracklet, chosen)
         renumbered = np.unique(tracklet[rows], return_inverse=True)[1]
-        placements = []
-        for match in recognise(motion, present, self._sightings().take(rows), renumbered):
-            if placement := _placement(match, standing):
-                placements.append(placement)
-                _note(placement, standing)
-        return placements
+        relocations = []
+        for recognition in recognise(motion, present, self._sightings().take(rows), renumbered):
+            if relocation := _relocation(recognition, standing):
+                relocations.append(relocation)
+                _note(relocation, standing)
+        return relocations
 
     def _ages(self) -> Ints:
         """For each remembered sighting, how many steps ago it was."""
@@ -144,13 +144,13 @@ def _all_is_well(standing: _Standing, present: Bools) -> bool:
     return connected and bool((standing.support[standing.sees_much] > _LEAST_SUPPORT).all())
 
 
-def _placement(match: Match, standing: _Standing) -> Placement | None:
-    """What to move for a match: the smaller side, or else the one whose sightings fit worse.
+def _relocation(recognition: Recognition, standing: _Standing) -> Relocation | None:
+    """What to move: the smaller side, or else the one whose sightings fit worse.
 
     A side is a robot's group; within one group, its cluster; and within one cluster, the robot
     alone. Nothing is moved if both robots are in one cluster and well supported.
     """
-    observer, target = match.observer, match.target
+    observer, target = recognition.observer, recognition.target
     if standing.group[observer] != standing.group[target]:
         side = standing.group
     elif standing.cluster[observer] != standing.cluster[target]:
@@ -161,14 +161,14 @@ def _placement(match: Match, standing: _Standing) -> Placement | None:
         return None
     observers, targets = side == side[observer], side == side[target]
     if (targets.sum(), standing.support[target]) <= (observers.sum(), standing.support[observer]):
-        return Placement(targets, target, observer, match.position, match.yaw)
-    inverse = -match.position * np.exp(-1j * match.yaw)
-    return Placement(observers, observer, target, inverse, -match.yaw)
+        return Relocation(targets, target, observer, recognition.position, recognition.yaw)
+    inverse = -recognition.position * np.exp(-1j * recognition.yaw)
+    return Relocation(observers, observer, target, inverse, -recognition.yaw)
 
 
-def _note(placement: Placement, standing: _Standing) -> None:
-    """Change `standing` as the placement will, so that later matches do not undo it."""
-    movers, robot, beside = placement.movers, placement.robot, placement.beside
+def _note(relocation: Relocation, standing: _Standing) -> None:
+    """Change `standing` as the relocation will, so that later recognitions do not undo it."""
+    movers, robot, beside = relocation.movers, relocation.robot, relocation.beside
     standing.group[movers] = standing.group[beside]
     standing.cluster[movers | (standing.cluster == standing.cluster[robot])] = standing.cluster[
         beside

@@ -2,7 +2,16 @@
 
 A driver that restarts counts from zero again, and a service call may set any other pose. The robot
 has not moved, so the later poses are turned and shifted as one body to continue the earlier ones.
-A step is a reset only if the robot's own motion just before and after it cannot explain it.
+
+A move is the change from one pose to the next. It has two sizes, a distance and a turn, and is a
+reset if either is too large for the robot's own moves beside it:
+
+    a jump      size > 2 · speed beside · (duration + 0.1 s) + (1 m/s, 8 rad/s) · (interval + 0.1 s)
+    a restart   size > 2 · size beside + (0.05 m, 0.1 rad), and the move ends on zero
+
+The interval is the time between the move's two messages. The duration is the time since the pose
+last changed, which is longer if a driver stalled and then caught up. A pose that was held for over
+2 s is taken for a halt instead, and the duration is then the interval.
 """
 
 from __future__ import annotations
@@ -27,36 +36,46 @@ from swarm_vision.common.arrays import Bools, Floats, Ints, wrap
 from swarm_vision.perception.pose import Pose
 
 # Chosen. Pairs are for distance (metres) and for turn (radians).
-_SPEED_MARGIN = 2.0  # a step may be this many times as fast as those beside it
+_SPEED_MARGIN = 2.0  # a move may be this many times as fast as those beside it
 _SUDDEN_SPEED = np.array([1.0, 8.0])  # and faster by this, a second: beyond a Create's wheels
-_STAMP_JITTER = 0.1  # seconds that a step may have lasted beyond what its stamps say
+_STAMP_JITTER = 0.1  # seconds that a move may have lasted beyond what its stamps say
 _LONGEST_STALL = 2.0  # seconds for which a driver may repeat its last pose, and then catch up
 _AT_ZERO = np.array([0.02, 0.05])  # the first pose after a restart is this near to zero
-_LEAST_DISTANCE, _LEAST_TURN = 0.05, 0.1  # a smaller step onto zero may be noise
+_LEAST_DISTANCE, _LEAST_TURN = 0.05, 0.1  # a smaller move onto zero may be noise
 _RARE_COUNT, _RARE_SHARE = 3, 0.02  # jumps that are more frequent than both are a way of moving
 _SLOWEST_INTERVAL = 1.0  # seconds between poses; more is a silence, of which a speed says nothing
 _LEAST_INTERVAL = 1e-3  # seconds; it keeps a speed finite
-_RECENT = 400  # poses that hold a stall and the steps before it, at up to 100 Hz
+_RECENT = 400  # poses that hold a stall and the moves before it, at up to 100 Hz
 
 
 def find_resets(times: Floats, poses: Floats) -> Ints:
     """The indices of the (T, 3) poses, of x, y and yaw, that are the first after a reset."""
-    # Only the steps that change the pose are judged. Arrays of them have a distance and a turn.
-    changed = np.flatnonzero(np.diff(poses, axis=0).any(axis=1)) + 1
-    step = _size(poses[changed] - poses[changed - 1])
+    changed = np.flatnonzero(np.diff(poses, axis=0).any(axis=1)) + 1  # a repeated pose is no move
+    size = _size(poses[changed] - poses[changed - 1])
     interval = np.abs(times[changed] - times[changed - 1])
-    held = np.abs(np.diff(times[np.append(0, changed)]))
-    duration = np.where(held <= _LONGEST_STALL, held, interval)[:, None]
-    speed = _SPEED_MARGIN * _beside(step / np.maximum(duration, _LEAST_INTERVAL))
+    since_last_move = np.abs(np.diff(times[np.append(0, changed)]))
+    duration = np.where(since_last_move <= _LONGEST_STALL, since_last_move, interval)
+    jumps = _are_jumps(size, interval[:, None], duration[:, None])
+    return np.asarray(changed[jumps | _are_restarts(size, poses[changed])])
 
-    reach = speed * (duration + _STAMP_JITTER) + _SUDDEN_SPEED * (interval[:, None] + _STAMP_JITTER)
-    jumps = (step > reach).any(axis=1)
-    if jumps.sum() > max(_RARE_COUNT, _RARE_SHARE * len(jumps)):
-        jumps[:] = False
-    # A restart brings a silence, in which a robot could get anywhere; but not onto zero by chance.
-    usual_step = _SPEED_MARGIN * _beside(step) + np.array([_LEAST_DISTANCE, _LEAST_TURN])
-    restarts = _is_zero(poses[changed]) & (step > usual_step).any(axis=1)
-    return np.asarray(changed[jumps | restarts])
+
+def _are_jumps(size: Floats, interval: Floats, duration: Floats) -> Bools:
+    """Which moves are too fast to have been driven. None is, if many are: the robot moves so."""
+    speed_beside = _beside(size / np.maximum(duration, _LEAST_INTERVAL))
+    by_driving_on = _SPEED_MARGIN * speed_beside * (duration + _STAMP_JITTER)
+    by_speeding_up = _SUDDEN_SPEED * (interval + _STAMP_JITTER)
+    jumps = (size > by_driving_on + by_speeding_up).any(axis=1)
+    are_rare = jumps.sum() <= max(_RARE_COUNT, _RARE_SHARE * len(jumps))
+    return np.asarray(jumps & are_rare)
+
+
+def _are_restarts(size: Floats, ends: Floats) -> Bools:
+    """Which moves are unusually large, and have their `ends` on zero.
+
+    A restart brings a silence, in which a robot could get anywhere; but not onto zero by chance.
+    """
+    usual_size = _SPEED_MARGIN * _beside(size) + np.array([_LEAST_DISTANCE, _LEAST_TURN])
+    return np.asarray(_is_zero(ends) & (size > usual_size).any(axis=1))
 
 
 def joined_path(times: Floats, poses: Floats, resets: Ints) -> Floats:
@@ -75,8 +94,13 @@ def without_resets(
 ) -> list[Stream]:
     """The streams, with those that are odometry joined across their resets.
 
-    Those named in `shared` are in a common frame, where a jump is something else. So it is in a
-    periodic arena, and in odometry that `--no-estimate` declares to have one origin.
+    A stream is left alone, since a jump in it means something else or is wanted, if
+
+    - it is named in `shared`, and so is in a common frame;
+    - it comes from motion capture;
+    - `--no-estimate` declares that all odometry has one origin, and it has no start pose;
+    - the arena is periodic; or
+    - `--no-repair` is given.
     """
     mended, found = [], []
     for stream in streams:
@@ -122,9 +146,9 @@ class LiveOdometry:
         self._recorded.append(pose)
         if self._was_reset():
             self.resets += 1
-            self._last_reset = _place(pose), _next_pose(*_arrays(self._joined), pose.stamp)
+            self._last_reset = _as_array(pose), _next_pose(*_arrays(self._joined), pose.stamp)
         if self._last_reset:
-            x, y, yaw = _carried(_place(pose)[None], *self._last_reset)[0].tolist()
+            x, y, yaw = _carried(_as_array(pose)[None], *self._last_reset)[0].tolist()
             pose = pose._replace(x=x, y=y, yaw=yaw)
         self._joined.append(pose)
         return pose
@@ -140,12 +164,14 @@ class LiveOdometry:
         last, pose = self._recorded[-2], self._recorded[-1]
         if (pose.x, pose.y, pose.yaw) == (last.x, last.y, last.yaw):
             return False
-        held, self._changed = pose.stamp - self._changed, pose.stamp
-        # Most steps are small, or borne out by the speeds in the message, and need no closer look.
-        time = _SPEED_MARGIN * min(abs(held), _SLOWEST_INTERVAL)
-        distance = math.hypot(pose.x - last.x, pose.y - last.y) - time * abs(pose.speed)
-        turn = abs(math.remainder(pose.yaw - last.yaw, math.tau)) - time * abs(pose.turn)
-        if distance <= _LEAST_DISTANCE and turn <= _LEAST_TURN:
+        since_last_move, self._changed = pose.stamp - self._changed, pose.stamp
+        duration = min(abs(since_last_move), _SLOWEST_INTERVAL)
+        distance = math.hypot(pose.x - last.x, pose.y - last.y)
+        turn = abs(math.remainder(pose.yaw - last.yaw, math.tau))
+        # Most moves are small, or borne out by the speeds in the message, and need no closer look.
+        excess_distance = distance - _SPEED_MARGIN * duration * abs(pose.speed)
+        excess_turn = turn - _SPEED_MARGIN * duration * abs(pose.turn)
+        if excess_distance <= _LEAST_DISTANCE and excess_turn <= _LEAST_TURN:
             return False
         return len(self._recorded) - 1 in find_resets(*_arrays(self._recorded))
 
@@ -172,11 +198,11 @@ def _beside(values: Floats) -> Floats:
 
 
 def _next_pose(times: Floats, poses: Floats, time: float) -> Floats:
-    """The pose at `time` after one or two `poses`: their step again, or the part that is due."""
-    step = poses[-1] - poses[0]
-    step[YAW] = wrap(step[YAW])
+    """The pose at `time` after one or two `poses`: their move again, or the part that is due."""
+    move = poses[-1] - poses[0]
+    move[YAW] = wrap(move[YAW])
     share = np.clip((time - times[-1]) / max(times[-1] - times[0], _LEAST_INTERVAL), 0.0, 1.0)
-    return np.asarray(poses[-1] + share * step)
+    return np.asarray(poses[-1] + share * move)
 
 
 def _carried(poses: Floats, source: Floats, target: Floats) -> Floats:
@@ -186,7 +212,7 @@ def _carried(poses: Floats, source: Floats, target: Floats) -> Floats:
     return as_poses(position, wrap(poses[:, YAW] + turn))
 
 
-def _place(pose: Pose) -> Floats:
+def _as_array(pose: Pose) -> Floats:
     return np.array([pose.x, pose.y, pose.yaw])
 
 

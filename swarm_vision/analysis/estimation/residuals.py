@@ -34,8 +34,8 @@ class Unknowns:
     The poses come first, in order of time. That makes their part of the normal matrix banded.
     """
 
-    def __init__(self, poses: Floats, odometry: OdometryCalibration) -> None:
-        calibration = np.column_stack([*odometry, *SensorCalibration.ideal(poses.shape[1])])
+    def __init__(self, poses: Floats, guess: OdometryCalibration) -> None:
+        calibration = np.column_stack([*guess, *SensorCalibration.ideal(poses.shape[1])])
         self.vector: Floats = np.append(poses, calibration)
         columns = np.arange(len(self.vector))
 
@@ -56,7 +56,7 @@ class Unknowns:
             self.delay,
         ) = (self.calibration[:, n] for n in range(calibration.shape[1]))
 
-    def odometry(self) -> OdometryCalibration:
+    def odometry_calibration(self) -> OdometryCalibration:
         return OdometryCalibration(
             self.distance_scale.value, self.turn_scale.value, self.drift.value
         )
@@ -108,7 +108,7 @@ def turn_residuals(unknowns: Unknowns, steps: Steps) -> Residuals:
     """
     old, new = unknowns.poses[:-1, :, YAW], unknowns.poses[1:, :, YAW]
     motion = steps.motion[1:]
-    predicted = new.value - old.value - unknowns.odometry().corrected(motion)[..., TURN]
+    predicted = new.value - old.value - unknowns.odometry_calibration().corrected(motion)[..., TURN]
     jacobian: Derivatives = [(new, 1.0), (old, -1.0)]
     jacobian += [(unknowns.turn_scale, -motion[..., TURN]), (unknowns.drift, -motion[..., FORWARD])]
     return Residuals(wrap(-predicted), np.sqrt(steps.variance[1:, :, TURN]), jacobian, Loss.HUBER)

@@ -18,7 +18,7 @@ from swarm_vision.analysis.estimation.steps import STEP, Step, Steps
 from swarm_vision.common.arrays import TAU, Bools, Floats, Ints
 
 MOST_MISSED = 20.0
-"""Expected sightings that may fail to come before a robot is left out. Chosen; on the
+"""The value of `SlipCheck.missed` above which a robot is left out. Chosen; on the
 real recording of five Creates it costs the monitor 0.1% of its poses."""
 
 # Chosen, and checked on simulated robots that get stuck.
@@ -30,7 +30,7 @@ _LEFT_BY_A_MATCH = 0.5  # the share of a doubt that one match leaves, as it may 
 _MOST_SLIP = 1.0  # metres plus radians by which honest odometry may be off after such a stretch
 _RING, _RINGS, _SECTORS = 0.5, 20, 24  # the cells round an observer: metres, and their numbers
 _SUSPECT = 1.0  # missed sightings from which a stretch of doubt begins
-_UNSEEN_BEFORE = 5.0  # chances without a sighting that each cell starts with
+_UNSEEN_BEFORE = 5.0  # opportunities without a sighting that each cell starts with
 
 
 class SlipCheck:
@@ -38,13 +38,15 @@ class SlipCheck:
 
     def __init__(self, robots: int) -> None:
         self.unchecked_turn: Floats = np.zeros(robots)
-        """(N,) radians turned on the spot, by odometry, that no sighting has borne out."""
+        """(N,) radians turned on the spot, by odometry, halved by each match that bears it out."""
         self.missed: Floats = np.zeros(robots)
-        """(N,) sightings by and of each robot that were expected since it was last matched."""
+        """(N,) a decaying sum: it grows by the expected number of sightings by and of each robot,
+        and is halved by each one that comes."""
         self._driven = np.zeros(robots)  # metres since the last turn on the spot
         self._standing = np.zeros(robots)  # seconds since it last drove
         self._has_seen = np.zeros(robots, bool)
-        self._chances = np.full(_RINGS * _SECTORS, _UNSEEN_BEFORE)
+        # By cell: how often a robot was there to be seen, and how often it then was seen.
+        self._opportunities = np.full(_RINGS * _SECTORS, _UNSEEN_BEFORE)
         self._detections = np.zeros(_RINGS * _SECTORS)
 
     def doubtful_turn(self) -> Floats:
@@ -66,7 +68,12 @@ class SlipCheck:
         self._count_missed(_cells(poses), pairs, saw)
 
     def _count_turns(self, motion: Floats, saw: Bools) -> None:
-        """A robot's heading is borne out by what it sees, or by where it is seen after a drive."""
+        """Update `unchecked_turn`, and how far each robot has driven and how long it has stood.
+
+        A robot's heading is borne out by what it sees, or by where it is seen after a drive:
+
+            unchecked_turn ← (unchecked_turn + turn on the spot) · ½ ^ such matches
+        """
         distance, turn = np.abs(displacements(motion)), motion[:, TURN]
         on_the_spot = distance < _SPIN_RADIUS * np.abs(turn)
         self._driven = np.where(on_the_spot, 0.0, self._driven + distance)
@@ -75,12 +82,18 @@ class SlipCheck:
         self.unchecked_turn = (self.unchecked_turn + turn * on_the_spot) * _LEFT_BY_A_MATCH**matches
 
     def _count_missed(self, cells: Ints, pairs: Bools, saw: Bools) -> None:
-        """The chance of a sighting is how often robots in that cell have been seen so far."""
-        expected = pairs * (self._detections / self._chances)[cells]
+        """Update `missed`, and then the counts of each cell. Arguments are by observer and target.
+
+            missed ← (missed + Σ detections / opportunities) · ½ ^ matches
+
+        The sum is over the `pairs` that the robot is part of. Each term is the probability of a
+        sighting: the share of the robots in that cell that have been seen so far.
+        """
+        expected = pairs * (self._detections / self._opportunities)[cells]
         matches = saw.sum(axis=1) + saw.sum(axis=0)
         missed = self.missed + expected.sum(axis=1) + expected.sum(axis=0)
         self.missed = missed * _LEFT_BY_A_MATCH**matches
-        np.add.at(self._chances, cells[pairs], 1)
+        np.add.at(self._opportunities, cells[pairs], 1)
         np.add.at(self._detections, cells[pairs & saw], 1)
 
 
@@ -118,7 +131,9 @@ def lasting_doubts(steps: Steps, targets: Ints, poses: Floats, slip: Floats, gro
 def _gone_missing(missed: Floats, slip: Floats) -> Bools:
     """Stretches with too many missed sightings, unless one ends where odometry said it would.
 
-    A robot behind an obstacle is missed as well, but comes out at the right place.
+    A stretch is the whole time for which `missed` is at least `_SUSPECT`, so it begins with the
+    first missed sighting. A robot behind an obstacle is missed as well, but comes out at the right
+    place.
     """
     missing = np.zeros(missed.shape, bool)
     along_time = [[0, 1, 0]] * 3  # entries are neighbours only within one robot's column

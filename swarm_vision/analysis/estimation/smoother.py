@@ -73,13 +73,13 @@ class Solution:
 
     poses: Floats
     """(K, N, 3), with yaw unwrapped."""
-    odometry: OdometryCalibration
+    calibration: OdometryCalibration
     sensor: SensorCalibration
     noise: NoiseFactors
     yaw_samples: Floats
     """(K, N, D) errors of yaw, drawn from the posterior."""
     slip: Floats
-    """(K, N) by how much each step departs from odometry: metres plus radians."""
+    """(K, N) by how much the motion up to each step departs from odometry: metres plus radians."""
     targets: Ints
     """(M,) of each sighting; `CLUTTER` for one that does not lie where its target is."""
 
@@ -95,7 +95,7 @@ class Solution:
 
 
 def smooth(
-    steps: Steps, targets: Ints, poses: Floats, odometry: OdometryCalibration, starts: Floats
+    steps: Steps, targets: Ints, poses: Floats, calibration: OdometryCalibration, starts: Floats
 ) -> Solution:
     """Refine a first guess.
 
@@ -103,10 +103,10 @@ def smooth(
         steps: what was measured.
         targets: (M,) of each sighting.
         poses: (K, N, 3) the guess.
-        odometry: a guess at its calibration.
+        calibration: a guess at that of the odometry.
         starts: (N, 3) poses given for the first step; NaN where there is none.
     """
-    problem = _SmoothingProblem(steps, targets, Unknowns(poses, odometry), starts)
+    problem = _SmoothingProblem(steps, targets, Unknowns(poses, calibration), starts)
     random, next_noise = np.random.default_rng(0), NoiseFactors()
     for _ in range(_ROUNDS):
         noise = next_noise
@@ -121,7 +121,7 @@ def smooth(
     slip = np.hypot(measured.forward.value, measured.left.value) + np.abs(measured.turn.value)
     return Solution(
         poses=unknowns.poses.value,
-        odometry=unknowns.odometry(),
+        calibration=unknowns.odometry_calibration(),
         sensor=unknowns.sensor(),
         noise=noise,
         yaw_samples=samples[unknowns.poses.column[..., YAW]],
@@ -161,13 +161,13 @@ class _SmoothingProblem:
         return linear_system([*measured, starts, calibration], len(self.unknowns.vector))
 
     def minimise(self, noise: NoiseFactors) -> None:
-        """Take steps of Gauss-Newton, until the headings relative to each other have settled."""
+        """Iterate Gauss-Newton, until the headings relative to each other have settled."""
         poses = self.unknowns.poses.column
         for _ in range(_MOST_ITERATIONS):
             jacobian, residual = self.linearised(self.measured(noise))
-            step = solve(jacobian, residual[:, None], poses.size, _DAMPING).ravel()
-            self.unknowns.vector += step
-            if step[poses[..., YAW]].std(axis=1).mean() < _CONVERGED:
+            correction = solve(jacobian, residual[:, None], poses.size, _DAMPING).ravel()
+            self.unknowns.vector += correction
+            if correction[poses[..., YAW]].std(axis=1).mean() < _CONVERGED:
                 return
 
 
@@ -176,7 +176,7 @@ def _posterior_samples(
 ) -> Floats:
     """(unknowns, D) errors with the covariance (Jᵀ J)⁻¹, which is too large to compute.
 
-    They are the least-squares steps for residuals of pure noise: δ = (Jᵀ J)⁻¹ Jᵀ ε, ε ~ N(0, I).
+    They are the least-squares solutions for pure noise: δ = (Jᵀ J)⁻¹ Jᵀ ε, ε ~ N(0, I).
     """
     noise = random.standard_normal((jacobian.shape[0], _SAMPLES), np.float32)
     return solve(jacobian, noise, poses, _SAMPLING_DAMPING)
@@ -209,7 +209,11 @@ def _estimated_noise(
 
 
 def _are_inliers(measured: _ResidualsByKind, noise: NoiseFactors) -> Bools:
-    """Which matched sightings are within the gate, by the stated or the found σ if that is more."""
+    """Which matched sightings are within the gate, by the larger of the stated and the found σ.
+
+    `measured` has the found σ, which is the stated one times `noise`. Where that factor is under
+    one, multiplying by it turns r / found σ back into r / stated σ.
+    """
     in_range = measured.range.value / measured.range.sigma * min(noise.range, 1.0)
     in_bearing = measured.bearing.value / measured.bearing.sigma * min(noise.bearing, 1.0)
     return np.asarray(np.hypot(in_range, in_bearing) < _INLIER_GATE)

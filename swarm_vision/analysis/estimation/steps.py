@@ -28,7 +28,9 @@ START_SIGMA = 0.1
 """σ of a start pose that the user gives, in metres and in radians. Chosen: a tape measure's."""
 
 _LONGEST_SILENCE = 2.0  # seconds without odometry, after which a robot is absent. Chosen
-_TIE_BREAK = 1e-4  # seconds: of two views that are equally near to a step, the later is used
+# Seconds: of two views that are equally near to a step, the later is used. Chosen, to be more than
+# the rounding of a stamp and less than any sensor's period.
+_TIE_BREAK = 1e-4
 
 # The noise of odometry is a random walk: σ after one metre, radian or second. Tuned.
 _FORWARD_PER_METRE = 0.05

@@ -53,11 +53,7 @@ def estimated_streams(
         provenance: is told what was done, and how well.
     """
     by_name = {stream.name: with_yaw(stream) for stream in streams}
-    logs = [
-        RobotLog(stream.times, from_stream(stream.poses), views.get(name, []), name)
-        for name, stream in by_name.items()
-        if len(stream.times) > 1
-    ]
+    logs = _logs(by_name, views)
     _check_count(len(logs))
     starts = {log.name: log.odometry[0] for log in logs if log.name in shared} | options.starts
     several_bags = len({stream.recording for stream in streams}) > 1
@@ -71,14 +67,33 @@ def estimated_streams(
         placed = _placed_streams(found, logs, by_name, shared)
         names = [log.name for log in logs]
         notes.check_starts(found, names, _in_order(options.starts, logs), provenance.warnings)
-    recorded = {log.name: len(log.times) for log in logs}
-    shares = dict.fromkeys(by_name, 0.0) | {s.name: len(s.times) / recorded[s.name] for s in placed}
-    if placed and (unplaced := [name for name in options.robot if shares.get(name) == 0]):
+    shares = dict.fromkeys(by_name, 0.0) | _placed_shares(placed, logs)
+    _check_chosen(options.robot, shares)
+    notes.describe(found, shares, shifts, provenance)
+    return placed, shifts
+
+
+def _logs(streams: Mapping[str, Stream], views: Mapping[str, Sequence[View]]) -> list[RobotLog]:
+    """A log for each robot that has more than one pose."""
+    return [
+        RobotLog(stream.times, from_stream(stream.poses), views.get(name, []), name)
+        for name, stream in streams.items()
+        if len(stream.times) > 1
+    ]
+
+
+def _placed_shares(placed: Sequence[Stream], logs: Sequence[RobotLog]) -> dict[str, float]:
+    """By robot, the share of its log's poses that its `placed` stream has kept."""
+    pose_counts = {log.name: len(log.times) for log in logs}
+    return {stream.name: len(stream.times) / pose_counts[stream.name] for stream in placed}
+
+
+def _check_chosen(chosen: Sequence[str], shares: Mapping[str, float]) -> None:
+    """Refuse a robot `chosen` by --robot that is left out while others are placed."""
+    if any(shares.values()) and (unplaced := [name for name in chosen if shares.get(name) == 0]):
         raise InputError(
             f"{unplaced[0]} cannot be placed relative to the others; leave it out of --robot"
         )
-    notes.describe(found, shares, shifts, provenance)
-    return placed, shifts
 
 
 def _in_order(starts: _Starts, logs: Sequence[RobotLog]) -> Floats:

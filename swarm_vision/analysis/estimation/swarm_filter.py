@@ -19,7 +19,7 @@ from swarm_vision.analysis.estimation.association import (
 from swarm_vision.analysis.estimation.calibration import OdometryCalibration
 from swarm_vision.analysis.estimation.geometry import POSE_SIZE, YAW, X, as_poses, positions
 from swarm_vision.analysis.estimation.kalman import SIZE, State
-from swarm_vision.analysis.estimation.relocalisation import SEARCH_INTERVAL, Placement, Relocaliser
+from swarm_vision.analysis.estimation.relocalisation import SEARCH_INTERVAL, Relocaliser, Relocation
 from swarm_vision.analysis.estimation.steps import Step, Steps
 from swarm_vision.analysis.estimation.tracklets import Tracklets
 from swarm_vision.common.arrays import Bools, Floats, Ints
@@ -28,9 +28,8 @@ from swarm_vision.common.arrays import Bools, Floats, Ints
 _WORK, _FEWEST_HYPOTHESES, _MOST_HYPOTHESES = 3000, 4, 120
 
 _MEASURED_SHARE = 1 / 3  # σ of a calibration that was measured, as a share of the prior's. Tuned
-_REPEAT_INFLATION = (
-    2.0  # of the covariance before a pass, which may see its sightings again. Chosen
-)
+# Of the covariance before a pass, which may see its sightings again. Chosen.
+_REPEAT_INFLATION = 2.0
 
 
 class Direction(Enum):
@@ -73,28 +72,28 @@ def is_given(starts: Floats) -> Bools:
 class SwarmFilter:
     """Estimates N robots' poses from what has happened so far, and nothing later.
 
-    Robots that have been placed relative to each other form a group, with a frame of its own. At
+    Robots whose poses are known relative to each other form a group, with a frame of its own. At
     first those with start poses are one group, and each of the others is alone.
 
     Args:
         starts: (N, 3) poses at the first step; NaN where unknown.
-        odometry: its calibration, if that has been measured.
+        calibration: that of the odometry, if that has been measured.
     """
 
-    def __init__(self, starts: Floats, odometry: OdometryCalibration | None = None) -> None:
+    def __init__(self, starts: Floats, calibration: OdometryCalibration | None = None) -> None:
         robots, given = len(starts), is_given(starts)
         self.group: Ints = np.where(given, given.argmax(), np.arange(robots))
         """(N,) equal for robots that share a frame."""
         sigma = OdometryCalibration.prior_sigma(robots)
-        if odometry is None:
-            odometry = OdometryCalibration.ideal(robots)
+        if calibration is None:
+            calibration = OdometryCalibration.ideal(robots)
         else:
             sigma = OdometryCalibration._make(_MEASURED_SHARE * each for each in sigma)
         self._most = int(np.clip(_WORK // robots**2, _FEWEST_HYPOTHESES, _MOST_HYPOTHESES))
         self._relocaliser = Relocaliser()
         self._steps_taken = 0
         self._tracklets = Tracklets()
-        state = kalman.initial_state(np.nan_to_num(starts), odometry, sigma)
+        state = kalman.initial_state(np.nan_to_num(starts), calibration, sigma)
         self._hypotheses: Hypotheses = Hypotheses.single(state)
 
     @property
@@ -108,7 +107,7 @@ class SwarmFilter:
 
     def take(self, step: Step) -> Assigned:
         """Go on to the next step."""
-        links = self._tracklets.link(self.state.odometry.corrected(step.motion), step.sightings)
+        links = self._tracklets.link(self.state.calibration.corrected(step.motion), step.sightings)
         self._hypotheses = self._hypotheses.continued(links.previous)
         predict_all(self._hypotheses, step.motion, step.variance, self.group)
         if step.sightings.size:
@@ -120,8 +119,8 @@ class SwarmFilter:
         self._relocaliser.remember(step, links.label, targets)
         self._steps_taken += 1
         if self._steps_taken % SEARCH_INTERVAL == 0:
-            for placement in self._relocaliser.search(self.group, self.state.odometry):
-                self._place(placement)
+            for relocation in self._relocaliser.search(self.group, self.state.calibration):
+                self._relocate(relocation)
         return Assigned(targets, links.confirmed)
 
     def run(self, steps: Steps, direction: Direction = Direction.FORWARD) -> Pass:
@@ -157,15 +156,15 @@ class SwarmFilter:
         scatter = (offsets.T * weights / weights.sum()) @ offsets
         return np.asarray(self.state.covariance[YAW::SIZE, YAW::SIZE] + scatter)
 
-    def _place(self, placement: Placement) -> None:
-        """Make a placement in the best hypothesis, and drop the others."""
+    def _relocate(self, relocation: Relocation) -> None:
+        """Make a relocation in the best hypothesis, and drop the others."""
         self._hypotheses = self._hypotheses.take(np.zeros(1, np.intp))
-        beside = self.state.poses[placement.beside]
-        position = positions(beside) + placement.position * np.exp(1j * beside[YAW])
-        pose = as_poses(position, beside[YAW] + placement.yaw)
-        kalman.relocate(self.state, placement.movers, placement.robot, pose, placement.beside)
-        self.group[placement.movers] = self.group[placement.beside]
-        # What was taken for clutter may be one of the robots that have just been placed.
+        beside = self.state.poses[relocation.beside]
+        position = positions(beside) + relocation.position * np.exp(1j * beside[YAW])
+        pose = as_poses(position, beside[YAW] + relocation.yaw)
+        kalman.relocate(self.state, relocation.movers, relocation.robot, pose, relocation.beside)
+        self.group[relocation.movers] = self.group[relocation.beside]
+        # What was taken for clutter may be one of the robots that have just been relocated.
         targets = self._hypotheses.targets
         targets[targets == Target.CLUTTER] = Target.UNDECIDED
 

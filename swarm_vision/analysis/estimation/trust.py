@@ -91,7 +91,7 @@ def placed(yaw_variances: Floats, candidates: Bools, present: Bools) -> Bools:
 
 
 def polarization_error(yaw: Floats, samples: Floats, counted: Bools) -> Floats:
-    """The mean of |P(yaw + sample) − P(yaw)|, where P is the polarization of the `counted` robots.
+    """The mean of |polarization(yaw + sample) − polarization(yaw)|, of the `counted` robots.
 
     `yaw` and `counted` are (..., N), and the `samples` of the error of yaw are (..., N, D).
     """

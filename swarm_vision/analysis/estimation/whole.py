@@ -40,9 +40,9 @@ class EstimatedPoses:
     """(K, N, 3), with yaw unwrapped."""
     placed: Bools
     """(K, N) where these can be trusted."""
-    odometry: OdometryCalibration
+    calibration: OdometryCalibration
     heading_error: float
-    """Expected rms error of a placed robot's heading, relative to the others', in radians."""
+    """Expected rms error of a heading in radians, less the mean error of all placed robots."""
     polarization_error: float
     """Expected mean absolute error of polarization."""
     sightings: int
@@ -62,7 +62,7 @@ class EstimatedPoses:
         extra_turn = log.yaw - interpolated(log.yaw_at(self.times))
         extra_shift = log.position - interpolated(log.position_at(self.times))
         own = self.poses[:, robot]
-        yaw = interpolated(own[:, YAW]) + self.odometry.turn_scale[robot] * extra_turn
+        yaw = interpolated(own[:, YAW]) + self.calibration.turn_scale[robot] * extra_turn
         position = interpolated(positions(own)) + extra_shift * np.exp(1j * (yaw - log.yaw))
         covered = (log.times >= self.times[0]) & (log.times <= self.times[-1])
         placed = covered & (interpolated(self.placed[:, robot]) >= 0.5)  # as at the nearest step
@@ -83,28 +83,43 @@ def estimate(logs: Sequence[RobotLog], starts: Floats | None = None) -> Estimate
 
     group = _groups(steps, solution.targets, is_given(starts))
     doubts = lasting_doubts(steps, solution.targets, solution.poses, solution.slip, group)
+    # An unchecked turn may or may not have happened. With a random sign for each robot and sample,
+    # it adds its square to the variance of that robot's heading, and nothing to the mean.
     signs = np.random.default_rng(0).choice([-1.0, 1.0], solution.yaw_samples.shape[1:])
     yaw_samples = solution.yaw_samples + doubts.unchecked_turn[..., None] * signs
     covariance = yaw_samples @ yaw_samples.swapaxes(1, 2) / yaw_samples.shape[-1]
     candidates = ~_contradicted(steps, solution.targets) & ~doubts.missing
     placed = trust.placed(trust.relative_variances(covariance, group), candidates, steps.present)
 
-    errors = _expected_errors(solution.poses[..., YAW], yaw_samples, placed & steps.present)
-    counts = steps.sightings.size, int(is_robot(solution.targets).sum())
-    return EstimatedPoses(steps.times, solution.poses, placed, solution.odometry, *errors, *counts)
+    heading_error, polarization_error = _expected_errors(
+        solution.poses[..., YAW], yaw_samples, placed & steps.present
+    )
+    return EstimatedPoses(
+        times=steps.times,
+        poses=solution.poses,
+        placed=placed,
+        calibration=solution.calibration,
+        heading_error=heading_error,
+        polarization_error=polarization_error,
+        sightings=steps.sightings.size,
+        matched=int(is_robot(solution.targets).sum()),
+    )
 
 
 def _solve(steps: Steps, starts: Floats) -> Solution:
     """Associate the sightings by the filter, and smooth. If matches are scarce, do both again.
 
-    Ambiguous sightings are told apart better once the calibration and the noise are known.
+    Ambiguous sightings are told apart better once the calibration and the noise are known. Only
+    the filter is given those. The smoother takes the measurements as stated, and finds them anew.
     """
     passes = _Passes(SwarmFilter(starts))
     solution = _smooth_from(passes, passes.agreed(steps), steps, starts)
     if is_robot(solution.targets).sum() >= steps.present.sum():  # a match a robot and step
         return solution
-    if is_given(starts).all():  # otherwise only the filter knows how to begin
-        passes = _Passes(SwarmFilter(starts, solution.odometry))
+    # A new filter needs every start pose. Without them the old one goes on from where it stands,
+    # with its own calibration of odometry, since it holds the groups that have been joined so far.
+    if is_given(starts).all():
+        passes = _Passes(SwarmFilter(starts, solution.calibration))
     return _smooth_from(passes, passes.agreed(solution.calibrated(steps)), steps, starts)
 
 
@@ -119,7 +134,7 @@ class _Passes:
         """The last pass, with only those targets on which it agrees with the one before.
 
         A pass that joins groups has missed what they saw of each other until then. So passes go on
-        until two in a row have joined none.
+        until two in a row have joined none, or `_MOST_PASSES` have been made.
         """
         passes, settled = [], 0
         for direction in islice(self._directions, _MOST_PASSES):
@@ -136,11 +151,11 @@ class _Passes:
 
 def _smooth_from(passes: _Passes, guess: Pass, steps: Steps, starts: Floats) -> Solution:
     """Smooth, from the filter's poses and calibration."""
-    odometry, poses = passes.filter.state.odometry, _onto_starts(guess.poses, starts)
+    calibration, poses = passes.filter.state.calibration, _onto_starts(guess.poses, starts)
     # A robot that was relocated may have gained whole turns, which must not show between steps.
-    turned = odometry.corrected(steps.motion)[..., TURN].cumsum(axis=0)
+    turned = calibration.corrected(steps.motion)[..., TURN].cumsum(axis=0)
     poses[..., YAW] = turned + np.unwrap(poses[..., YAW] - turned, axis=0)
-    return smooth(steps, guess.targets, poses, odometry, starts)
+    return smooth(steps, guess.targets, poses, calibration, starts)
 
 
 def _onto_starts(poses: Floats, starts: Floats) -> Floats:

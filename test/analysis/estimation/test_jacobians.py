@@ -94,7 +94,7 @@ def test_the_prediction_of_the_covariance(random):
         lambda error: minus(driven(plus(state.mean, error), motion).mean, after.mean), ROBOTS * SIZE
     )
     # The noise is that of the true motion, so it is added to that, and driven with ideal odometry.
-    ideal, true = state.mean.copy(), state.odometry.corrected(motion)
+    ideal, true = state.mean.copy(), state.calibration.corrected(motion)
     ideal[:, 3:] = 1, 1, 0
     by_noise = differences(
         lambda noise: minus(

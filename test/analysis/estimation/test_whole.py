@@ -48,7 +48,7 @@ def test_poses_and_odometry_errors_are_found_among_furniture_with_no_starts():
     assert order_error(poses, TRUTH).mean() < 2 * found.polarization_error < 0.02
     assert np.abs(distances(poses) - distances(TRUTH)).mean() < 0.05
     turned = np.array([np.ptp(np.unwrap(log.odometry[:, 2])) for log in logs])
-    assert found.odometry.turn_scale == pytest.approx(
+    assert found.calibration.turn_scale == pytest.approx(
         np.ptp(TRUTH[..., 2], axis=0) / turned, abs=0.02
     )
 

@@ -95,9 +95,13 @@ def _read_views(
 ) -> Iterator[tuple[str, _Logged]]:
     """One view a step from each topic. A topic with no scan reader has clouds."""
     thinning = {topic: Thinning() for topic in topics}
+    first_stamps: dict[str, float] = {}
     for channel, nanoseconds, data in bag.records(topics):
         topic, stamp, received = channel.topic, header_seconds(channel, data), nanoseconds * 1e-9
-        if thinning[topic].wants(stamp or received) and (message := bag.decode(channel, data)):
+        is_frozen = first_stamps.get(topic) == stamp  # `_on_clock_of` will give it another
+        first_stamps.setdefault(topic, stamp)
+        moment = received if is_frozen or not stamp else stamp
+        if thinning[topic].wants(moment) and (message := bag.decode(channel, data)):
             try:
                 yield topic, _Logged(scan_readers.get(topic, in_cloud)(message, stamp), received)
             except InputError as error:

@@ -78,7 +78,11 @@ def test_one_bag_a_robot_with_clocks_that_differ(Recorder, analyze, tmp_path):
     assert shifts == pytest.approx({"r2": -7.5, "r3": 86_400.0}, abs=0.3)
 
 
-@pytest.mark.parametrize("stamp", [lambda time: 0.0, lambda time: time + 5], ids=["zero", "ahead"])
+@pytest.mark.parametrize(
+    "stamp",
+    [lambda time: 0.0, lambda time: EPOCH, lambda time: time + 5],
+    ids=["zero", "frozen", "ahead"],
+)
 def test_sightings_with_wrong_stamps_go_by_the_log(Recorder, analyze, tmp_path, stamp):
     recorder = swarm_of(Recorder())
     for logged, topic, message in recorder.messages:

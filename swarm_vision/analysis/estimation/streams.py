@@ -158,7 +158,10 @@ def _onto_shared(
     turn = np.unwrap(np.angle(mean(np.exp(1j * (true_yaw - yaw[:, known])))), axis=0)
     position = positions(found.poses) * np.exp(1j * turn)
     position += mean(true_position - position[:, known])
-    return replace(found, poses=as_poses(position, yaw + turn), placed=found.placed & any_placed)
+    found = replace(found, poses=as_poses(position, yaw + turn), placed=found.placed & any_placed)
+    if not found.placed.any():  # only true poses are left, and they have no error
+        return replace(found, heading_error=0.0, polarization_error=0.0)
+    return found
 
 
 def _placed_streams(
@@ -167,11 +170,19 @@ def _placed_streams(
     recorded: Mapping[str, Stream],
     shared: Collection[str],
 ) -> list[Stream]:
-    """Each robot's `recorded` stream with its estimated poses, where it is placed; or none."""
+    """Each robot's `recorded` stream with its estimated poses, where it is placed; or none.
+
+    `shared` robots keep their true poses. They too count only while they and the placed robots are
+    most of those present, since the order of a few is not the swarm's.
+    """
+    counted = (found.placed | [log.name in shared for log in logs]) & found.present
+    are_most = counted.sum(axis=1) > found.present.sum(axis=1) / 2
     streams = []
     for i, log in enumerate(logs):
         poses = log.odometry if log.name in shared else found.poses_of(i, log)
         known = np.isfinite(poses[:, X])
+        if log.name in shared:
+            known &= np.interp(log.times, found.times, are_most) >= 0.5  # as at the nearest step
         if known.sum() > notes.BRIEFLY * len(poses) + 1:
             stream = recorded[log.name].take(slice(len(log.times)))  # a log is cut only at its end
             streams.append(replace(stream, times=log.times, poses=to_stream(poses)).take(known))

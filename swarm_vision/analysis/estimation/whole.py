@@ -38,8 +38,10 @@ class EstimatedPoses:
     """(K,) seconds."""
     poses: Floats
     """(K, N, 3), with yaw unwrapped."""
+    present: Bools
+    """(K, N) where a robot's odometry is known."""
     placed: Bools
-    """(K, N) where these can be trusted."""
+    """(K, N) where the poses can be trusted."""
     calibration: OdometryCalibration
     heading_error: float
     """Expected rms error of a heading in radians, less the mean error of all placed robots."""
@@ -97,6 +99,7 @@ def estimate(logs: Sequence[RobotLog], starts: Floats | None = None) -> Estimate
     return EstimatedPoses(
         times=steps.times,
         poses=solution.poses,
+        present=steps.present,
         placed=placed,
         calibration=solution.calibration,
         heading_error=heading_error,

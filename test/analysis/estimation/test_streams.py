@@ -130,6 +130,22 @@ def test_robots_with_true_poses_keep_them_and_give_the_frame(Recorder, tmp_path)
     assert np.abs(position - TRUTH[..., :2]).max() < 0.15
 
 
+@pytest.mark.parametrize(("robots", "known"), [(5, 2), (5, 3)])
+def test_true_poses_give_figures_only_if_most_robots_have_them(
+    Recorder, analyze, tmp_path, robots, known
+):
+    truth = wanderers.wander(robots, seconds=40)[1] + 50 * np.arange(robots)[:, None] * [1, 0, 0]
+    recorder = Recorder()
+    for i in range(robots):
+        add_robot(recorder, i, truth)
+    for i in range(known):
+        recorder.add(f"/r{i}/ground_truth", EPOCH + TIMES, truth[:, i], logged=EPOCH + TIMES)
+    summary = analyze(recorder.write(tmp_path / "bag"))
+    order = pytest.approx(wanderers.polarization(truth[:, :known, 2]).mean(), abs=0.01)
+    assert summary["mean_polarization"] == (order if known > robots / 2 else None)
+    assert "nan" not in summary["provenance"]["used"].get("poses", "")
+
+
 def test_too_long_a_recording_is_refused(Recorder, analyze, tmp_path, monkeypatch):
     monkeypatch.setattr(streams, "MAX_WORK", 1000)
     assert "--end" in analyze(swarm_of(Recorder()).write(tmp_path / "bag"), refused=True)

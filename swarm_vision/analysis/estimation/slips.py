@@ -37,11 +37,12 @@ class SlipCheck:
     """Follows N robots step by step."""
 
     def __init__(self, robots: int) -> None:
-        self.unchecked_turn: Floats = np.zeros(robots)
-        """(N,) radians turned on the spot, by odometry, halved by each match that bears it out."""
         self.missed: Floats = np.zeros(robots)
         """(N,) a decaying sum: it grows by the expected number of sightings by and of each robot,
         and is halved by each one that comes."""
+        # Radians from its heading by odometry to either end of the unchecked arc that it has swept.
+        self._arc_left, self._arc_right = np.zeros(robots), np.zeros(robots)
+        self._net_turn = np.zeros(robots)  # radians, signed: the sum of the turns in that arc
         self._driven = np.zeros(robots)  # metres since the last turn on the spot
         self._standing = np.zeros(robots)  # seconds since it last drove
         self._has_seen = np.zeros(robots, bool)
@@ -49,9 +50,17 @@ class SlipCheck:
         self._opportunities = np.full(_RINGS * _SECTORS, _UNSEEN_BEFORE)
         self._detections = np.zeros(_RINGS * _SECTORS)
 
+    @property
+    def unchecked_turn(self) -> Floats:
+        """(N,) radians of the arc swept on the spot, halved by each match that bears it out.
+
+        Turning back does not shrink an arc, and a yaw that jitters does not widen it.
+        """
+        return self._arc_left + self._arc_right
+
     def doubtful_turn(self) -> Floats:
-        """(N,) the unchecked turn of robots that have stood since, and so may be stuck."""
-        return self.unchecked_turn * (self._standing > _USUAL_HALT)
+        """(N,) by how much a heading is wrong now, if a robot that stands was stuck all along."""
+        return self._net_turn * (self._standing > _USUAL_HALT)
 
     def update(self, step: Step, targets: Ints, poses: Floats, group: Ints) -> None:
         """Take a step, the target of each of its sightings, and the (N, 3) poses after it.
@@ -68,18 +77,19 @@ class SlipCheck:
         self._count_missed(_cells(poses), pairs, saw)
 
     def _count_turns(self, motion: Floats, saw: Bools) -> None:
-        """Update `unchecked_turn`, and how far each robot has driven and how long it has stood.
+        """Update each robot's turn on the spot, how far it has driven and how long it has stood.
 
-        A robot's heading is borne out by what it sees, or by where it is seen after a drive:
-
-            unchecked_turn ← (unchecked_turn + turn on the spot) · ½ ^ such matches
+        A robot's heading is borne out by what it sees, or by where it is seen after a drive.
         """
         distance, turn = np.abs(displacements(motion)), motion[:, TURN]
         on_the_spot = distance < _SPIN_RADIUS * np.abs(turn)
         self._driven = np.where(on_the_spot, 0.0, self._driven + distance)
         self._standing = np.where(on_the_spot | (distance < _CREEP), self._standing + STEP, 0.0)
         matches = saw.sum(axis=1) + saw.sum(axis=0) * (self._driven > _TELLING_DRIVE)
-        self.unchecked_turn = (self.unchecked_turn + turn * on_the_spot) * _LEFT_BY_A_MATCH**matches
+        spin, share = turn * on_the_spot, _LEFT_BY_A_MATCH**matches
+        self._net_turn = (self._net_turn + spin) * share
+        self._arc_left = np.maximum(self._arc_left - spin, 0) * share
+        self._arc_right = np.maximum(self._arc_right + spin, 0) * share
 
     def _count_missed(self, cells: Ints, pairs: Bools, saw: Bools) -> None:
         """Update `missed`, and then the counts of each cell. Arguments are by observer and target.
@@ -123,7 +133,7 @@ def lasting_doubts(steps: Steps, targets: Ints, poses: Floats, slip: Floats, gro
     for step, poses_now in zip(steps.forward, poses, strict=True):
         check.update(step, targets[first : first + step.sightings.size], poses_now, group)
         first += step.sightings.size
-        turns.append(np.abs(check.unchecked_turn))
+        turns.append(check.unchecked_turn)
         missed.append(check.missed)
     return Doubts(_least_from_then_on(np.array(turns)), _gone_missing(np.array(missed), slip))
 

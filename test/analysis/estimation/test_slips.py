@@ -69,6 +69,21 @@ def test_a_stuck_robot_is_left_out(method, felt):
     assert errors[(TIMES > 5) & (TIMES < 30)].max() < 0.15
 
 
+@pytest.mark.parametrize("method", [whole, live])
+def test_turning_back_does_not_clear_the_doubt_in_between(method):
+    felt = halted(1.5)
+    felt[:, 0, 2] -= 1.5 * np.clip((TIMES - 60) / 8, 0, 1)
+    yaw = method(logs_of(halted(0), felt, blind=True))
+    assert np.isnan(yaw[(TIMES > 55) & (TIMES < 60), 0]).all()
+
+
+@pytest.mark.parametrize("method", [whole, live])
+def test_a_yaw_that_jitters_on_the_spot_raises_no_doubt(method):
+    felt = halted(0)
+    felt[ONSET:, 0, 2] += 0.03 * np.sin(3 * TIMES[ONSET:])
+    assert heading_errors(method(logs_of(halted(0), felt, blind=True)), halted(0))[LATE].max() < 0.2
+
+
 def test_a_small_unchecked_turn_shows_in_the_expected_error():
     found = estimate(logs := logs_of(halted(0), halted(0.45), blind=True), DRIVING[0])
     yaw = np.column_stack([found.poses_of(i, log)[:, 2] for i, log in enumerate(logs)])

@@ -12,7 +12,15 @@ from swarm_vision.analysis.estimation import trust
 from swarm_vision.analysis.estimation.geometry import POSE_SIZE, YAW, positions
 from swarm_vision.analysis.estimation.resets import LiveOdometry
 from swarm_vision.analysis.estimation.slips import MOST_MISSED, SlipCheck
-from swarm_vision.analysis.estimation.steps import STEP, RobotLog, Step, View, step_times, to_steps
+from swarm_vision.analysis.estimation.steps import (
+    STEP,
+    UNRECORDED_SIGMA,
+    RobotLog,
+    Step,
+    View,
+    step_times,
+    to_steps,
+)
 from swarm_vision.analysis.estimation.swarm_filter import SwarmFilter, is_given
 from swarm_vision.common.arrays import TAU, Bools, Floats
 from swarm_vision.perception.pose import Pose
@@ -258,8 +266,11 @@ class LiveEstimator:
         """The step that ends at `time`, from the inboxes."""
         logs = [inbox.pop_log(time) for inbox in self._inboxes.values()]
         _, step = to_steps(logs, np.array([time - STEP, time])).forward
+        # To `to_steps` a silent robot's log has ended. But it may drive on, and be heard again.
+        has_ended = np.array([-inf < inbox.newest < time for inbox in self._inboxes.values()])
         return step._replace(
-            sightings=step.sightings._replace(step=np.zeros_like(step.sightings.step))
+            variance=step.variance + np.outer(has_ended & ~step.present, UNRECORDED_SIGMA**2),
+            sightings=step.sightings._replace(step=np.zeros_like(step.sightings.step)),
         )
 
 

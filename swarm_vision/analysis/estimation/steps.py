@@ -40,7 +40,9 @@ _TURN_PER_RADIAN = 0.07
 _TURN_PER_SECOND = 0.02  # while it moves
 _MOVING = 0.01  # metres plus radians in a step, from which it counts as moving in full
 _LEAST_SIGMA = 0.001  # of any component in a step
-_UNRECORDED_SIGMA = np.array([0.1, 0.1, 0.3])  # of the motion in a step with no odometry
+
+UNRECORDED_SIGMA = np.array([0.1, 0.1, 0.3])
+"""σ of the motion in a step with no odometry. Tuned."""
 
 # σ of a sighting, as poor as that of a camera that judges range by size. Tuned.
 _POSITION_SIGMA = 0.02  # metres, along the line of sight and across it
@@ -195,7 +197,7 @@ def to_steps(logs: Sequence[RobotLog], times: Floats) -> Steps:
     motion = np.stack([_motion(log, times) for log in logs], axis=1)
     present = np.column_stack([_is_present(log, times) for log in logs])
     within = np.column_stack([(times > log.times[0]) & (times < log.times[-1]) for log in logs])
-    variance = _motion_variance(motion) + (within & ~present)[..., None] * _UNRECORDED_SIGMA**2
+    variance = _motion_variance(motion) + (within & ~present)[..., None] * UNRECORDED_SIGMA**2
     variance[0] = 0.0
     sightings = concatenated([_sightings(log, robot, times) for robot, log in enumerate(logs)])
     sightings = sightings.take(present[sightings.step, sightings.observer])

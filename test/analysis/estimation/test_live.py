@@ -17,6 +17,7 @@ def watch(
     heard=lambda robot, time: True,
     starts=None,
     reckoned=None,
+    sees=lambda robot, time: True,
 ):
     """The headings (T, N) that were known at each time."""
     estimator = LiveEstimator()
@@ -28,7 +29,7 @@ def watch(
             if heard(i, time):
                 estimator.enrol(name, starts and starts[i])
                 estimator.add_odometry(name, Pose(stamp(i, time), *reckoned[k, i]))
-                seen = views[i][k]
+                seen = views[i][k] if sees(i, time) else np.zeros(0)
                 estimator.add_view(name, View(stamp(i, time), abs(seen), np.angle(seen)))
         estimator.update()
         poses = estimator.poses()
@@ -79,3 +80,20 @@ def test_a_reset_of_odometry_does_not_show(pose):
 
 def test_robots_that_never_meet_get_no_poses():
     assert np.isnan(watch(TRUTH + 50 * np.arange(4)[:, None] * [1, 0, 0])).all()
+
+
+@pytest.mark.parametrize(("silence", "is_placed"), [(1, True), (10, False)])
+def test_after_a_long_silence_a_robot_is_not_trusted_unseen(silence, is_placed):
+    """Its driver restarts, so that what it drove meanwhile is lost."""
+    yaw = TRUTH[0, :, 2]
+    straight = TRUTH[0] + 0.2 * TIMES[:, None, None] * np.c_[np.cos(yaw), np.sin(yaw), 0 * yaw]
+    reckoned = wanderers.odometry(straight)
+    reckoned[:, 2] = wanderers.reset(reckoned[:, 2], (4 + silence) * wanderers.RATE, (0, 0, 0))
+    yaw = watch(
+        straight,
+        heard=lambda robot, time: robot != 2 or not 4 < time < 4 + silence,
+        sees=lambda robot, time: False,
+        starts=TRUTH[0].tolist(),
+        reckoned=reckoned,
+    )
+    assert (np.isfinite(yaw[7 + silence == TIMES]) == [True, True, is_placed, True]).all()

@@ -9,7 +9,15 @@ from math import floor, inf, isfinite, remainder
 import numpy as np
 
 from swarm_vision.analysis.estimation import trust
-from swarm_vision.analysis.estimation.geometry import POSE_SIZE, YAW, positions
+from swarm_vision.analysis.estimation.geometry import (
+    POSE_SIZE,
+    TURN,
+    YAW,
+    as_poses,
+    displacements,
+    positions,
+)
+from swarm_vision.analysis.estimation.relocalisation import Relocation
 from swarm_vision.analysis.estimation.resets import LiveOdometry
 from swarm_vision.analysis.estimation.slips import MOST_MISSED, SlipCheck
 from swarm_vision.analysis.estimation.steps import (
@@ -37,6 +45,9 @@ _NO_SKEW = _LEAST_SKEW / 2  # under which an offset is taken back
 _SKEW_SAMPLES = 15  # of which the median is a clock's skew
 _MOST_WAITING = 20_000  # messages of one robot
 _ERROR_SAMPLES = 64  # for the expected error of polarization
+
+# Metres plus radians from its start, after which a robot's odometry is off by about `START_SIGMA`.
+_NEAR_START = 1.0
 
 _UNKNOWN = (np.nan,) * POSE_SIZE
 
@@ -116,7 +127,7 @@ def _ended_log(end: float) -> RobotLog:
 
 
 class _JudgedFilter:
-    """The filter of a fixed set of robots, and which of them it has placed."""
+    """The filter, and which of its robots are placed."""
 
     def __init__(self, starts: Floats) -> None:
         self.filter = SwarmFilter(starts)
@@ -124,10 +135,36 @@ class _JudgedFilter:
         self._slips = SlipCheck(len(starts))
         nothing = np.zeros((trust.SWARM_WINDOW, len(starts)))
         self._evidence = trust.Evidence(nothing, nothing, nothing)  # of the last steps
+        self._reckoned = starts.copy()  # the start poses, driven on by odometry alone
+        self._travelled = np.zeros(len(starts))  # metres plus radians
+
+    def add_robot(self, start: Floats) -> None:
+        """Add a robot. The others keep their poses, their groups and all doubts about them.
+
+        The filter's frame is arbitrary, or has drifted from that of the start poses. So `start` is
+        of use only beside a robot that is still near its own. Otherwise sightings must place it.
+        """
+        newcomer = len(self.placed)
+        travelled = np.where(is_given(self._reckoned), self._travelled, inf)
+        self.filter = self.filter.with_newcomer(start)
+        if is_given(start) and travelled.min() < _NEAR_START:
+            beside = int(travelled.argmin())
+            known = self._reckoned[beside]
+            position = complex((positions(start) - positions(known)) * np.exp(-1j * known[YAW]))
+            movers = np.arange(newcomer + 1) == newcomer
+            self.filter.relocate(
+                Relocation(movers, newcomer, beside, position, start[YAW] - known[YAW])
+            )
+        self.placed = np.append(self.placed, False)
+        self._slips.add_robot()
+        self._evidence = trust.Evidence._make(np.pad(x, ((0, 0), (0, 1))) for x in self._evidence)
+        self._reckoned = np.vstack([self._reckoned, start])
+        self._travelled = np.append(self._travelled, 0.0)
 
     def take(self, step: Step) -> None:
         """Go on to the next step, whose sightings all have the step number 0."""
         targets, confirmed = self.filter.take(step)
+        self._reckon(step.motion)
         self._slips.update(step, targets, self.filter.state.poses, self.filter.group)
         latest = trust.count_evidence(step.sightings, targets, confirmed, step.present[None])
         pairs = zip(self._evidence, latest, strict=True)
@@ -142,6 +179,12 @@ class _JudgedFilter:
         """(N, N) as `trust.relative_variances`, with the turns that may have been slips."""
         covariance = self.filter.yaw_covariance() + np.diag(self._slips.doubtful_turn() ** 2)
         return trust.relative_variances(covariance, self.filter.group)
+
+    def _reckon(self, motion: Floats) -> None:
+        yaw, turn, chord = self._reckoned[:, YAW], motion[:, TURN], displacements(motion)
+        position = positions(self._reckoned) + chord * np.exp(1j * (yaw + turn / 2))
+        self._reckoned = as_poses(position, yaw + turn)
+        self._travelled += np.abs(chord) + np.abs(turn)
 
     def _summed(self, window: int) -> trust.Evidence:
         return trust.Evidence._make(counts[-window:].sum(axis=0) for counts in self._evidence)
@@ -180,12 +223,10 @@ class LiveEstimator:
             return
         now = self._align_clocks(heard)
         self._skip_if_far_from(now, heard)
-        if self._estimate is None or len(self._estimate.placed) < len(self._inboxes):
-            self._estimate = _JudgedFilter(self._starts())
         complete_until = self._complete_until(now)
         while self._time + STEP + _WAIT <= complete_until:
             self._time += STEP
-            self._estimate.take(self._pop_step(self._time))
+            self._estimate_of_all().take(self._pop_step(self._time))
 
     def poses(self) -> dict[str, tuple[float, float, float]]:
         """x, y and yaw of each robot that is placed: at the last step, plus its odometry since."""
@@ -253,14 +294,13 @@ class LiveEstimator:
         newest = [inbox.newest for inbox in self._inboxes.values()]
         return min(time for time in newest if time > now - _MOST_BEHIND)
 
-    def _starts(self) -> Floats:
-        """(N, 3) poses for a new filter. When robots join, the others keep their old poses."""
+    def _estimate_of_all(self) -> _JudgedFilter:
+        """The estimate, begun at the first step, and extended by the robots enrolled since."""
         starts = np.array([inbox.start or _UNKNOWN for inbox in self._inboxes.values()], float)
-        if old := self._estimate:
-            robots, given = len(old.placed), is_given(starts)
-            known = given[:robots] if given.any() and not old.placed.any() else old.placed
-            starts[:robots] = np.where(known[:, None], old.filter.state.poses, np.nan)
-        return starts
+        self._estimate = self._estimate or _JudgedFilter(starts)
+        for start in starts[len(self._estimate.placed) :]:
+            self._estimate.add_robot(start)
+        return self._estimate
 
     def _pop_step(self, time: float) -> Step:
         """The step that ends at `time`, from the inboxes."""

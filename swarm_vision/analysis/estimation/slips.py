@@ -50,6 +50,16 @@ class SlipCheck:
         self._opportunities = np.full(_RINGS * _SECTORS, _UNSEEN_BEFORE)
         self._detections = np.zeros(_RINGS * _SECTORS)
 
+    def add_robot(self) -> None:
+        """Follow one more robot, of which there is no doubt yet."""
+        self.missed = np.append(self.missed, 0.0)
+        self._arc_left = np.append(self._arc_left, 0.0)
+        self._arc_right = np.append(self._arc_right, 0.0)
+        self._net_turn = np.append(self._net_turn, 0.0)
+        self._driven = np.append(self._driven, 0.0)
+        self._standing = np.append(self._standing, 0.0)
+        self._has_seen = np.append(self._has_seen, False)
+
     @property
     def unchecked_turn(self) -> Floats:
         """(N,) radians of the arc swept on the spot, halved by each match that bears it out.

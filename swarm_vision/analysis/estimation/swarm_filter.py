@@ -65,8 +65,8 @@ class _Ancestry(NamedTuple):
 
 
 def is_given(starts: Floats) -> Bools:
-    """Which of (N, 3) start poses are known; the others are NaN."""
-    return np.asarray(np.isfinite(starts[:, X]))
+    """Which of (..., 3) start poses are known; the others are NaN."""
+    return np.asarray(np.isfinite(starts[..., X]))
 
 
 class SwarmFilter:
@@ -120,8 +120,17 @@ class SwarmFilter:
         self._steps_taken += 1
         if self._steps_taken % SEARCH_INTERVAL == 0:
             for relocation in self._relocaliser.search(self.group, self.state.calibration):
-                self._relocate(relocation)
+                self.relocate(relocation)
         return Assigned(targets, links.confirmed)
+
+    def with_newcomer(self, pose: Floats) -> SwarmFilter:
+        """A filter that goes on from the best hypothesis, with one more robot in a group alone."""
+        grown = SwarmFilter(np.vstack([self.state.poses, pose]))
+        robots, size = len(self.group), len(self.state.covariance)
+        grown.state.mean[:robots] = self.state.mean
+        grown.state.covariance[:size, :size] = self.state.covariance
+        grown.group = np.append(self.group, robots)
+        return grown
 
     def run(self, steps: Steps, direction: Direction = Direction.FORWARD) -> Pass:
         """Pass through a whole recording, from the end at which the filter stands."""
@@ -156,7 +165,7 @@ class SwarmFilter:
         scatter = (offsets.T * weights / weights.sum()) @ offsets
         return np.asarray(self.state.covariance[YAW::SIZE, YAW::SIZE] + scatter)
 
-    def _relocate(self, relocation: Relocation) -> None:
+    def relocate(self, relocation: Relocation) -> None:
         """Make a relocation in the best hypothesis, and drop the others."""
         self._hypotheses = self._hypotheses.take(np.zeros(1, np.intp))
         beside = self.state.poses[relocation.beside]

@@ -97,3 +97,38 @@ def test_after_a_long_silence_a_robot_is_not_trusted_unseen(silence, is_placed):
         reckoned=reckoned,
     )
     assert (np.isfinite(yaw[7 + silence == TIMES]) == [True, True, is_placed, True]).all()
+
+
+def worst_heading(yaw, truth):
+    """The largest error of one reported heading relative to another."""
+    misses = yaw - truth[..., 2]
+    return np.nanmax(np.abs(np.angle(np.exp(1j * (misses[:, :, None] - misses[:, None])))))
+
+
+def last_comes_at(arrival):
+    """Options for `watch`, and each robot's pose when it is first heard."""
+    starts = [*TRUTH[0, :3].tolist(), TRUTH[arrival * wanderers.RATE, 3].tolist()]
+    return {"heard": lambda robot, time: robot != 3 or time >= arrival}, starts
+
+
+def test_a_late_start_pose_is_not_mixed_with_an_arbitrary_frame():
+    options, starts = last_comes_at(30)
+    yaw = watch(starts=[None, None, None, starts[3]], **options)
+    assert worst_heading(yaw[TIMES > 25], TRUTH[TIMES > 25]) < 0.3
+    assert error(yaw, since=55) < 0.02
+
+
+def test_a_newcomer_does_not_make_drifted_robots_certain_again():
+    options, starts = last_comes_at(60)
+    blind = {"starts": [*starts[:3], None], "sees": lambda robot, time: False}
+    yaw = watch(**blind, **options)
+    assert np.isfinite(yaw[TIMES == 2, :3]).all()
+    assert np.isnan(yaw[TIMES == 59]).all()
+    assert np.isnan(yaw[TIMES > 59]).all()
+
+
+def test_a_start_pose_serves_at_once_if_the_others_have_hardly_moved():
+    options, starts = last_comes_at(2)
+    yaw = watch(starts=starts, sees=lambda robot, time: False, **options)[(TIMES > 3) & (TIMES < 4)]
+    assert np.isfinite(yaw).all()
+    assert worst_heading(yaw, TRUTH[(TIMES > 3) & (TIMES < 4)]) < 0.5

@@ -39,7 +39,7 @@ from swarm_vision.perception.tracking.inputs import (
 from swarm_vision.perception.tracking.listing import Tables, list_tracks, rows_of
 from swarm_vision.perception.tracking.matching import NO_MATCH, match, new_choices
 from swarm_vision.perception.tracking.prediction import correct_velocity, predict_position
-from swarm_vision.perception.tracking.track import Blob, Track, move_to
+from swarm_vision.perception.tracking.track import Blob, Mobility, Track, move_to
 
 _TRACK = layout_of(Track)
 _BLANK_TRACK = records(1, _TRACK)
@@ -181,13 +181,14 @@ def _predict(
 ) -> int:
     """Bring the tracks of `robot`, which begin at `start`, up to this scan. Return where they end.
 
-    Over a known number of records the compiler would vectorise this, at three times the cost.
+    Over a known number of records the compiler would vectorise this loop, which is slower.
     """
     end = start
     while end < len(tracks) and tracks[end].owner == robot:
         track = tracks[end]
         predict_position(track, ego)
-        predict_past(track, ego)
+        if track.mobility != Mobility.ROBOT:  # a robot's motion is not judged again
+            predict_past(track, ego)
         if params.derotate:
             derotate(track, ego)
         if track.age:  # it has rates to add to

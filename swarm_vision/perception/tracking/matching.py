@@ -20,7 +20,7 @@ from swarm_vision.perception.tracking.track import Track
 
 NO_MATCH = -1
 
-_VECTOR = 8  # numbers that a processor can take at a time
+_VECTOR = 16  # numbers that a processor can take at a time
 _LEAST_RANGE_SQUARED = 1e-9  # m²; it guards a division
 
 # These are tuned.
@@ -30,7 +30,10 @@ _APPARENT_RANGE_SPREAD = 0.5  # per metre, where a range comes from a thing's ap
 
 
 class Choices(NamedTuple):
-    """Room for what `match` works out about each blob of one robot."""
+    """Room for what `match` works out about each blob of one robot.
+
+    Single precision tells costs apart well enough, and a processor takes twice as many at a time.
+    """
 
     track: Ints
     """The track that it has picked, or `NO_MATCH`."""
@@ -46,8 +49,8 @@ class Choices(NamedTuple):
 def new_choices(blobs: int) -> Choices:
     """`Choices` for up to so many blobs."""
     size = blobs + _VECTOR
-    cost, discount, x, y = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
-    return Choices(np.zeros(size, np.intp), cost, discount, x, y)
+    table = np.zeros((4, size), np.float32)
+    return Choices(np.zeros(size, np.int32), table[0], table[1], table[2], table[3])
 
 
 @subroutine
@@ -83,7 +86,7 @@ def _pick_tracks(
     """Give each blob the track of least cost, if that is below `gate`².
 
     The inner loop is over the blobs, so that the compiler can take several at once. It runs on
-    past the last one to a whole vector, which is three times as quick as a remainder would be.
+    past the last one to a whole vector, as a remainder would be slow.
     """
     picked, least, discount, blob_x, blob_y = choices
     for blob in range(len(x)):
@@ -92,12 +95,12 @@ def _pick_tracks(
         discount[blob] = _discount(x[blob], y[blob], range_spread)
     padded = (len(x) + _VECTOR - 1) // _VECTOR * _VECTOR
     for i in range(len(tracks)):
-        track_x, track_y = tracks[i].x, tracks[i].y
+        number, track_x, track_y = np.int32(i), np.float32(tracks[i].x), np.float32(tracks[i].y)
         for blob in range(padded):
             dx, dy = blob_x[blob] - track_x, blob_y[blob] - track_y
             along = blob_x[blob] * dx + blob_y[blob] * dy
-            cost = dx * dx + dy * dy - discount[blob] * along**2
-            picked[blob] = i if cost < least[blob] else picked[blob]
+            cost = dx * dx + dy * dy - discount[blob] * along * along
+            picked[blob] = number if cost < least[blob] else picked[blob]
             least[blob] = cost if cost < least[blob] else least[blob]
 
 

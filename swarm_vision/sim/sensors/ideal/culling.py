@@ -17,6 +17,7 @@ import numpy as np
 
 from swarm_vision.common.arrays import TAU, Floats, Ints
 from swarm_vision.common.compiled import compiled, subroutine
+from swarm_vision.perception.laser.indexing import list_marked, new_marks
 from swarm_vision.sim.arctangent import atan2
 from swarm_vision.sim.geometry import Vector, norm, shortest
 from swarm_vision.sim.sensors.ideal.geometry import Pairs, Vision, in_reach
@@ -26,7 +27,6 @@ _CLUMP = 16
 _SECTORS = 1024
 _VECTOR = 16  # sectors that a processor can take at a time
 _PER_RADIAN = _SECTORS / TAU
-_ROW_SHIFT = 16  # bits of a pair's code that hold the neighbour; the observer's row is above them
 _MARGIN = 1e-6  # metres, or sectors: far more than any rounding
 
 
@@ -90,34 +90,24 @@ def gather_clumps(poses: Floats, period: Vector) -> Clumps:
     )
 
 
+@compiled
 def pairs_in_sight(poses: Floats, observers: Ints, clumps: Clumps, vision: Vision) -> Pairs:
     """The pairs within reach, less most of those that are hidden or outside the view."""
-    first, codes = _list_unhidden(poses, observers, clumps, vision)
-    codes.sort()
-    return Pairs(first, (codes & (2**_ROW_SHIFT - 1)).astype(np.int64))
-
-
-@compiled
-def _list_unhidden(
-    poses: Floats, observers: Ints, clumps: Clumps, vision: Vision
-) -> tuple[Ints, Ints]:
-    """`Pairs.first`; and each pair, in no order, as one number that sorts by observer first."""
     robots, size = len(poses), len(clumps.nearest_first)
     first = np.zeros(len(observers) + 1, np.int64)
-    codes = np.empty(len(observers) * robots, np.int32)
+    other, marks = np.empty(len(observers) * robots, np.int64), new_marks(robots)
     depth = np.empty(_SECTORS + _VECTOR, np.float32)
     of_clumps = _Spans(np.empty(size), np.empty(size), np.empty(size))
     of_robots = _Spans(np.empty(_CLUMP), np.empty(_CLUMP), np.empty(_CLUMP))
     for row, observer in enumerate(observers):
-        eye, found = (poses[observer, 0], poses[observer, 1]), codes[first[row] :]
+        eye, home = (poses[observer, 0], poses[observer, 1]), clumps.home[observer]
         _open_view(depth, poses[observer, 2], vision)
-        count = _look_round(
-            eye, clumps.home[observer], clumps, vision, depth, of_clumps, of_robots, found
-        )
+        _look_round(eye, home, clumps, vision, depth, of_clumps, of_robots, marks.flags)
+        count = list_marked(marks, robots)
         for k in range(count):
-            found[k] += row << _ROW_SHIFT
+            other[first[row] + k] = marks.marked[k]
         first[row + 1] = first[row] + count
-    return first, codes[: first[-1]]
+    return Pairs(first, other[: first[-1]])
 
 
 @subroutine
@@ -130,9 +120,9 @@ def _look_round(
     of_clumps: _Spans,
     of_robots: _Spans,
     found: Ints,
-) -> int:
-    """Write the robots that may be seen from `eye` into `found`, and count them."""
-    robots, radius, count = clumps.robots, vision.body.half_length, 0
+) -> None:
+    """Set the flag in `found` of each robot that may be seen from `eye`."""
+    robots, radius = clumps.robots, vision.body.half_length
     _project(clumps.bounds, 0, len(clumps.nearest_first), eye, vision, of_clumps)
     for clump in clumps.nearest_first[home]:
         if of_clumps.nearest[clump] > vision.reach or not _shows(depth, of_clumps, clump):
@@ -146,12 +136,10 @@ def _look_round(
             distance = of_robots.nearest[k] + 2 * _MARGIN  # a little more than the true one
             surely_in_reach = 2 * _MARGIN < distance < vision.reach
             if surely_in_reach or _in_reach(robots.x[start + k], robots.y[start + k], eye, vision):
-                found[count] = clumps.members[start + k]
-                count += 1
+                found[clumps.members[start + k]] = 1
                 if vision.opaque and distance > radius + 2 * _MARGIN:
                     half = radius / distance * _PER_RADIAN  # a sine is less than its angle
                     _lower(depth, of_robots.middle[k], half, distance)
-    return count
 
 
 @subroutine

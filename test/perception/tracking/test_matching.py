@@ -13,7 +13,7 @@ def matched(track_places, blob_places, by_laser=True):
     tracks = some(Track, *({"x": p.real, "y": p.imag} for p in track_places))
     blobs, choices = np.array(blob_places, complex), new_choices(len(blob_places))
     match(tracks, blobs.real, blobs.imag, 0.2, by_laser, choices)
-    return choices.track.tolist(), tracks["blob"].tolist()
+    return choices.track[: len(blobs)].tolist(), tracks["blob"].tolist()
 
 
 @pytest.mark.parametrize(("by_laser", "stretch"), [(True, 1.3), (False, 2.0)])

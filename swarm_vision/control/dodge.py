@@ -9,7 +9,7 @@ import math
 from swarm_vision.common.arrays import Bools
 from swarm_vision.common.compiled import Records, subroutine
 from swarm_vision.control.params import LayerParams
-from swarm_vision.control.view import Discs, Sectors
+from swarm_vision.control.view import Discs, Sectors, centre_bearing
 
 _WIDEST_DODGE = 1.8  # radians; with no free heading that near, safety turns the robot on the spot
 _FULLY_BLOCKED = 0.5  # the share of `look_ahead` within which a thing blocks its whole angle
@@ -44,9 +44,8 @@ def blocked_headings(
             )
     for i in range(len(discs.distance)):
         if is_still[i]:
-            count += _block(
-                blocked[count], discs.bearing[i], discs.distance[i], berth + radius, gains
-            )
+            centre = centre_bearing(discs, i)
+            count += _block(blocked[count], centre, discs.distance[i], berth + radius, gains)
     return count
 
 

@@ -27,6 +27,7 @@ from swarm_vision.control.view import (
     Neighbours,
     SectorArrays,
     Sectors,
+    disc_arrays,
     sector_arrays,
     sectors_of,
 )
@@ -80,7 +81,8 @@ class Layer:
             (command.speed, command.turn),
             (terms.speed, terms.turn),
             (percept.owner, percept.range, percept.cos, percept.sin),
-            (blobs.owner, blobs.range, blobs.bearing, is_still),
+            disc_arrays(blobs),
+            is_still,
             sector_arrays(percept.obstacles),
             percept.dt,
             self._memories,
@@ -95,7 +97,8 @@ def _add_layer(
     command: tuple[Floats, Floats],
     terms: tuple[Records[SpeedTerms], Records[TurnTerms]],
     percept: tuple[Ints, Floats, Floats, Floats],
-    blobs: tuple[Ints, Floats, Floats, Bools],
+    blobs: tuple[Ints, Floats, Floats, Floats],
+    is_still: Bools,
     sectors: SectorArrays,
     dt: Floats,
     memories: Records[LayerMemory],
@@ -106,7 +109,7 @@ def _add_layer(
     """Turn the law's `command` into the layer's, robot by robot. `blocked` is room to work in."""
     (speed, turn), (speed_terms, turn_terms) = command, terms
     neighbour_owner, distance, cos, sin = percept
-    disc_owner, disc_distance, disc_bearing, is_still = blobs
+    disc_owner, disc_distance, disc_bearing, hidden = blobs
     own = seen = slice(0, 0)
     for robot in range(len(speed)):
         own = slice(own.stop, end_of_own(neighbour_owner, robot, own.stop))
@@ -117,10 +120,8 @@ def _add_layer(
         if not gains.enabled:
             continue
         neighbours = Neighbours(distance[own], cos[own], sin[own])
-        discs, obstacles = (
-            Discs(disc_distance[seen], disc_bearing[seen]),
-            sectors_of(sectors, robot),
-        )
+        discs = Discs(disc_distance[seen], disc_bearing[seen], hidden[seen])
+        obstacles = sectors_of(sectors, robot)
         _remember(memory, neighbours, obstacles, dt[robot])
         count = blocked_headings(blocked, obstacles, discs, is_still[seen], radius, gains)
         turn[robot] = _turn(

@@ -23,7 +23,15 @@ from swarm_vision.common.hardware import RobotModel
 from swarm_vision.control.base import Command
 from swarm_vision.control.params import SafetyParams
 from swarm_vision.control.terms import SpeedTerms, Terms, TurnTerms
-from swarm_vision.control.view import Discs, SectorArrays, Sectors, sector_arrays, sectors_of
+from swarm_vision.control.view import (
+    Discs,
+    SectorArrays,
+    Sectors,
+    centre_bearing,
+    disc_arrays,
+    sector_arrays,
+    sectors_of,
+)
 from swarm_vision.perception.batch import end_of_own
 from swarm_vision.perception.percept import Blobs
 
@@ -75,12 +83,11 @@ class Safety:
 
         What that changes is added to the `terms` named safety and limits.
         """
-        hidden = np.zeros(len(blobs.owner)) if blobs.hidden is None else blobs.hidden
         _make_safe(
             (command.speed, command.turn),
             (self.last.speed, self.last.turn),
             (terms.speed, terms.turn),
-            (blobs.owner, blobs.range, blobs.bearing, hidden),
+            disc_arrays(blobs),
             sector_arrays(blobs.obstacles),
             dt,
             self._vehicles,
@@ -107,8 +114,11 @@ def _make_safe(
     for robot in range(len(speed)):
         seen = slice(seen.stop, end_of_own(owner, robot, seen.stop))
         vehicle, params = vehicles[robot], all_params[robot]
-        discs, obstacles = Discs(distance[seen], bearing[seen]), sectors_of(sectors, robot)
-        allowed, blocked_left = _way_ahead(discs, hidden[seen], obstacles, vehicle, params)
+        discs, obstacles = (
+            Discs(distance[seen], bearing[seen], hidden[seen]),
+            sectors_of(sectors, robot),
+        )
+        allowed, blocked_left = _way_ahead(discs, obstacles, vehicle, params)
 
         safe_speed = _braked(speed[robot], allowed)
         vehicle.escape_side = _escape_side(vehicle, allowed, blocked_left)
@@ -125,12 +135,11 @@ def _make_safe(
 
 @subroutine
 def _way_ahead(
-    discs: Discs, hidden: Floats, obstacles: Sectors, vehicle: Vehicle, params: SafetyParams
+    discs: Discs, obstacles: Sectors, vehicle: Vehicle, params: SafetyParams
 ) -> tuple[float, float]:
     """The highest speed that everything in view allows, and how much more blocks the left.
 
     The second is Σ sin(bearing) / (the speed that this thing allows), so only its sign is of use.
-    `hidden` is the angle that completes each disc's outline, as in `Blobs`.
     """
     allowed, blocked_left = np.inf, 0.0
     if not params.enabled:
@@ -139,7 +148,7 @@ def _way_ahead(
     for i in range(len(discs.distance)):
         gap = discs.distance[i] - 2 * vehicle.radius
         if gap < harmless_gap:
-            centre = discs.bearing[i] + hidden[i] / 2
+            centre = centre_bearing(discs, i)
             limit = _closing_speed(gap, math.cos(centre), params)
             allowed = min(allowed, limit)
             blocked_left += math.sin(centre) / (limit + _SOFTENING)

@@ -6,9 +6,11 @@ counter-clockwise from straight ahead.
 
 from typing import NamedTuple
 
-from swarm_vision.common.arrays import Floats
-from swarm_vision.common.compiled import inlined
-from swarm_vision.perception.percept import Obstacles
+import numpy as np
+
+from swarm_vision.common.arrays import Floats, Ints
+from swarm_vision.common.compiled import inlined, subroutine
+from swarm_vision.perception.percept import Blobs, Obstacles
 
 
 class Neighbours(NamedTuple):
@@ -24,6 +26,21 @@ class Discs(NamedTuple):
 
     distance: Floats
     bearing: Floats
+    """Of the middle of what is visible."""
+    hidden: Floats
+    """The angle that completes its outline, as in `Blobs`."""
+
+
+@subroutine
+def centre_bearing(discs: Discs, i: int) -> float:
+    """The bearing of the centre of disc `i`."""
+    return float(discs.bearing[i] + discs.hidden[i] / 2)
+
+
+def disc_arrays(blobs: Blobs) -> tuple[Ints, Floats, Floats, Floats]:
+    """The owners of a batch's `blobs`, and the fields of `Discs`."""
+    hidden = np.zeros(len(blobs.owner)) if blobs.hidden is None else blobs.hidden
+    return blobs.owner, blobs.range, blobs.bearing, hidden
 
 
 class Sectors(NamedTuple):

@@ -16,8 +16,9 @@ class See:
         return Neighbours(np.abs(points), np.cos(np.angle(points)), np.sin(np.angle(points)))
 
     @staticmethod
-    def discs(*points):
-        return Discs(np.abs(np.array(points, complex)), np.angle(np.array(points, complex)))
+    def discs(*points, hidden=0.0):
+        points = np.array(points, complex)
+        return Discs(np.abs(points), np.angle(points), np.full(len(points), hidden))
 
     @staticmethod
     def obstacles(*posts, walls=()):

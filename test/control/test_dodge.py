@@ -36,6 +36,8 @@ def test_the_interval_opens_as_a_thing_comes_near(see):
 def test_a_still_disc_blocks_by_its_own_radius_too_and_a_moving_one_not_at_all(see):
     found = intervals(see.obstacles(), see.discs(0.8, 0.8j), [False, True])
     assert np.degrees(found) == pytest.approx([60, 120])
+    partly_hidden = intervals(see.obstacles(), see.discs(0.8j, hidden=np.radians(10)), [True])
+    assert np.degrees(partly_hidden) == pytest.approx([65, 125])
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,10 @@ class Result:
     people: Floats | None = None
     """(T, P, 2) where the people of `arena.people` were. They count in no metric."""
     turn_terms: dict[str, Floats] | None = None
-    """By name, the (T, N) terms of each Create's turn rate; None beyond a million poses."""
+    """By name, the (T, N) terms of each Create's turn rate; None beyond a million poses.
+
+    They are NaN where a robot sent no command, as at the last time of a run on ROS.
+    """
 
     scenario: Scenario | None = None
     """What the run started from."""

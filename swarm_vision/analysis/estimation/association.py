@@ -130,24 +130,24 @@ def associate(hypotheses: Hypotheses, seen: Observations, most: int) -> Hypothes
         hypotheses, ambiguous = hypotheses.take(parents), ambiguous[parents]
         hypotheses.score[:] = scores.flat[best]
         _assign_ambiguous(hypotheses, seen, row, ambiguous, targets)
+        ambiguous[:, row] = False
     return _pruned(hypotheses, seen.sightings.size)
 
 
 @compiled
 def _assign_clear(hypotheses: Hypotheses, seen: Observations) -> Bools:
     """Assign and score the clear sightings. Returns (B, M) the others, which are ambiguous."""
-    ambiguous = np.zeros((len(hypotheses.score), len(seen.sightings.step)), np.bool_)
+    unassigned = np.ones((len(hypotheses.score), len(seen.sightings.step)), np.bool_)
     scores = np.empty(len(seen.group) + 1)
-    for index in range(len(ambiguous)):
+    for index in range(len(unassigned)):
         state, targets = _state(hypotheses, index), hypotheses.targets[index]
-        for row in range(ambiguous.shape[1]):
-            target = _score_targets(state, targets, seen, row, scores)
-            if target == Target.UNDECIDED.value:
-                ambiguous[index, row] = True
-            else:
+        for row in range(unassigned.shape[1]):
+            target = _score_targets(state, targets, unassigned[index], seen, row, scores)
+            if target != Target.UNDECIDED.value:
                 hypotheses.score[index] += scores[target]
                 _assign(state, targets, seen, row, target)
-    return ambiguous
+                unassigned[index, row] = False
+    return unassigned
 
 
 @compiled
@@ -164,7 +164,7 @@ def _score_children(
     for index in range(len(ambiguous)):
         if ambiguous[index, row]:
             state, targets = _state(hypotheses, index), hypotheses.targets[index]
-            _score_targets(state, targets, seen, row, scores[index])
+            _score_targets(state, targets, ambiguous[index], seen, row, scores[index])
         else:
             scores[index, _UNCHANGED] = 0.0
         for target in range(scores.shape[1]):
@@ -192,7 +192,7 @@ def _assign(state: State, targets: Ints, seen: Observations, row: int, target: i
 
 @compiled
 def _score_targets(
-    state: State, targets: Ints, seen: Observations, row: int, scores: Floats
+    state: State, targets: Ints, unassigned: Bools, seen: Observations, row: int, scores: Floats
 ) -> int:
     """Fill `scores` (N + 1,) with the log likelihood of each target of the sighting in `row`.
 
@@ -207,7 +207,9 @@ def _score_targets(
     verdict, best = Target.CLUTTER.value, -np.inf
     for robot in range(len(seen.group)):
         scores[robot] = -np.inf
-        if robot == observer or not seen.present[robot] or _is_taken(robot, targets, seen, row):
+        if robot == observer or not seen.present[robot]:
+            continue
+        if _is_taken(robot, targets, unassigned, seen, row):
             continue
         if not _is_located(state, seen.group, observer, robot):
             unexplained_density += _UNKNOWN_ROBOT_DENSITY
@@ -224,13 +226,15 @@ def _score_targets(
 
 
 @subroutine
-def _is_taken(robot: int, targets: Ints, seen: Observations, row: int) -> bool:
-    """Whether an earlier sighting in the same view is of `robot`: a view shows no robot twice."""
-    observers, other = seen.sightings.observer, row - 1
-    while other >= 0 and observers[other] == observers[row]:  # a view's sightings are adjacent
-        if targets[other] == robot:
-            return True
+def _is_taken(robot: int, targets: Ints, unassigned: Bools, seen: Observations, row: int) -> bool:
+    """Whether another sighting in the same view is assigned to `robot`: no view shows it twice."""
+    observers, other = seen.sightings.observer, row
+    while other > 0 and observers[other - 1] == observers[row]:  # a view's sightings are adjacent
         other -= 1
+    while other < len(observers) and observers[other] == observers[row]:
+        if targets[other] == robot and not unassigned[other]:
+            return True
+        other += 1
     return False
 
 

@@ -39,7 +39,7 @@ def test_a_running_node_takes_only_the_file_that_it_started_with(graph, mark):
     Path("first.py").write_text(Path("circle.py").read_text())
     for key, value in (("controller", "lch"), ("controller", "first.py"), ("first.turn", 0.6)):
         assert change(key, value).successful
-    law = node.onboard.pilot.law
+    [law] = (running.law for running in node.onboard.pilot.laws.running)
     assert (type(law).__name__, law.params.turn, mark.exists()) == ("First", 0.6, False)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from distributed import Client
 
 from swarm_vision import InputError, load_scenario, simulate
 from swarm_vision.experiments.sweep.file import load_sweep
@@ -91,8 +92,8 @@ def assert_as_undisturbed(folder):
 
 
 def test_a_sweep_outlives_a_killed_worker_and_resumes_after_its_driver_is_killed(start):
-    # With intensities, trials are not stepped together, so each kill hits exactly one.
-    Path("study.yaml").write_text(STUDY.replace("robots: 4", "robots: 4, lidar.intensities: true"))
+    # With the ideal sensor, trials are not stepped together, so each kill hits exactly one.
+    Path("study.yaml").write_text(STUDY.replace("robots: 4", "robots: 4, sensor: ideal"))
     contact, journal, started = Path("scheduler.json"), Path("out/journal.jsonl"), Path("started")
     start("dask", "scheduler", "--port", "0", "--scheduler-file", str(contact), *LOCAL)
     wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
@@ -112,6 +113,10 @@ def test_a_sweep_outlives_a_killed_worker_and_resumes_after_its_driver_is_killed
     driver.kill()
     driver.wait()
     before = lines(journal)
+    with Client(address) as client:  # the worker must have heard that its next trial is cancelled
+        wait_for(
+            lambda: not any(client.run(lambda dask_worker: len(dask_worker.state.ready)).values())
+        )
 
     Path("open").touch()
     assert start(*command).wait() == 0

@@ -81,5 +81,5 @@ def test_a_flock_keeps_its_speed(monkeypatch):
     clean = speed(0.0)
     assert speed(0.005) > 0.97 * clean
     assert speed(0.02) > 0.93 * clean
-    monkeypatch.setattr(StrayFilter, "__call__", lambda _, ranges, *__: ranges)
+    monkeypatch.setattr(StrayFilter, "erase", lambda *_: None)
     assert speed(0.02) < 0.5 * clean

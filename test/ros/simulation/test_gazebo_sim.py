@@ -135,6 +135,7 @@ class FreeRunning(BuiltinPlant):
 def test_time_starts_when_the_robots_have_answered(ros_env, tmp_path):
     import rclpy
     from geometry_msgs.msg import Twist
+    from sensor_msgs.msg import JointState
 
     from swarm_vision.ros.runtime import drain, mailbox, message_class, ros_context
     from swarm_vision.ros.simulation.node import SimNode
@@ -144,6 +145,7 @@ def test_time_starts_when_the_robots_have_answered(ros_env, tmp_path):
     with ros_context(), log.open("wb", buffering=0) as file, ThreadPoolExecutor(1) as pool:
         simulator, robot = SimNode(scenario), rclpy.create_node("slow_robot")
         commands = robot.create_publisher(Twist, "/robot_0/cmd_vel", 10)
+        robot.create_publisher(JointState, "/robot_0/terms", 10)
         served = pool.submit(simulator.serve, plant, file, supervised=True, recorded=False)
         time.sleep(0.3)
         early = commands.get_subscription_count()

@@ -95,7 +95,8 @@ def _base(sweep: Sweep) -> ScenarioKeys:
     if (base := sweep.settings.base) is None:
         return ScenarioKeys({}, {})
     beside = sweep.path.parent / base
-    return read_scenario_keys(beside if beside.exists() else base)
+    is_beside = beside.is_file() or (beside / "scenario.yaml").is_file()
+    return read_scenario_keys(beside if is_beside else base)
 
 
 def _with_controllers(sweep: Sweep, common: dict[str, Any]) -> tuple[dict[str, Any], str]:

@@ -68,6 +68,13 @@ def test_a_base_scenario_is_found_beside_the_sweep(plan, tmp_path):
     assert (trial.scenario["robots"], trial.scenario["speed"], trial.seed) == (5, 0.1, 0)
 
 
+def test_a_folder_hides_a_shipped_base_only_if_it_holds_a_run(plan, tmp_path):
+    (tmp_path / "lab").mkdir()
+    assert plan("base: lab\ngrid: {speed: [0.1]}")[0].scenario["robots"] == 8
+    (tmp_path / "lab/scenario.yaml").write_text("robots: 5")
+    assert plan("base: lab\ngrid: {speed: [0.1]}")[0].scenario["robots"] == 5
+
+
 def test_a_file_saved_on_windows_gives_the_same_trials(plan):
     saved = codecs.BOM_UTF16_LE + STUDY.replace("\n", "\r\n").encode("utf-16-le")
     assert plan(saved) == plan(STUDY)

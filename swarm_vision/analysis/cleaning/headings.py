@@ -6,6 +6,7 @@ import numpy as np
 
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.cleaning import cautions
+from swarm_vision.analysis.cleaning.paths import in_half_laps
 from swarm_vision.analysis.cleaning.repairs import Repairs
 from swarm_vision.analysis.cleaning.yaw import Traveller, checked_yaw, strides
 from swarm_vision.analysis.io.streams import Stream
@@ -48,7 +49,8 @@ def directions(
             continue
         direction[own, i] = motion(position[own, i], lag, period)
         noisy += [i] * zigzags
-        if recorded[i] and (travel := strides(position[:, i], yaw[:, i], period, still)):
+        sure_path = np.where(in_half_laps(stream, times, period)[:, None], np.nan, position[:, i])
+        if recorded[i] and (travel := strides(sure_path, yaw[:, i], period, still)):
             has_marker = stream.captured or stream.received is None
             travellers.append(Traveller(i, stream.name, travel, has_marker))
     if recorded.any():

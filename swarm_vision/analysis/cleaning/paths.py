@@ -7,12 +7,13 @@ import numpy as np
 from swarm_vision.analysis import metrics
 from swarm_vision.analysis.io.streams import Stream
 from swarm_vision.analysis.metrics import Period
-from swarm_vision.common.arrays import Floats
+from swarm_vision.common.arrays import Bools, Floats
 
 NOISE_REACH = 10.0
 """Standard deviations. Gaussian noise never carries a point this far from another of its own."""
 
 _SPACING_FRAMES = 50
+_SURE_STEP = 0.25  # of a periodic arena's side; the long way round is then three times as far
 
 
 def in_space(period: Period) -> Period:
@@ -44,6 +45,15 @@ def may_wrap(stream: Stream, step: int, ground: Floats, near: float) -> bool:
     """
     move = np.abs(np.diff(stream.take(slice(step, step + 2)).position, axis=0)[0])
     return bool((np.minimum(move, ground - move) <= near).all())
+
+
+def in_half_laps(stream: Stream, times: Floats, period: Period) -> Bools:
+    """Which `times` lie in steps so long that they may have gone the long way round the arena."""
+    if period is None or len(stream.times) < 2:
+        return np.zeros(len(times), bool)
+    sides = np.array([side or np.inf for side in (*period, 0.0, 0.0)[:3]])
+    long = (np.abs(steps(stream.position, in_space(period))) > _SURE_STEP * sides).any(axis=1)
+    return long[np.searchsorted(stream.times[1:-1], times)]
 
 
 def noise(path: Floats, period: Period) -> float:

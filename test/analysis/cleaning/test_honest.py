@@ -58,6 +58,17 @@ def test_a_crowd_that_goes_straight_on_a_torus(table):
     assert ["--period" in warning for warning in assert_as_recorded(path)["warnings"]] == [True]
 
 
+def test_leaps_over_half_a_torus_are_no_turns(table):
+    """The short way round, the first robot's long leaps seem to go another way than it faces."""
+    lengths = np.tile([0.2] * 8 + [0.6] * 8, 6)
+    steps = np.c_[lengths, np.full(96, 0.1)] * np.exp(0.4j)
+    position = steps.cumsum(axis=0)
+    path = table(
+        np.arange(96.0), position.real % 1 + 1j * (position.imag % 1), np.full((96, 2), 0.4)
+    )
+    assert assert_as_recorded(path, period=(1, 1))["mean_polarization"] == pytest.approx(1)
+
+
 @pytest.mark.parametrize("noise", [0.02, 0.08, 0.3])
 def test_noisy_positions_are_still_four_robots(Recorder, swarm, tmp_path, noise):
     recorder, times = Recorder(), np.arange(200) / 20

@@ -49,10 +49,10 @@ def may_wrap(stream: Stream, step: int, ground: Floats, near: float) -> bool:
 
 def in_half_laps(stream: Stream, times: Floats, period: Period) -> Bools:
     """Which `times` lie in steps so long that they may have gone the long way round the arena."""
-    if period is None or len(stream.times) < 2:
+    if (size := in_space(period)) is None or len(stream.times) < 2:
         return np.zeros(len(times), bool)
-    sides = np.array([side or np.inf for side in (*period, 0.0, 0.0)[:3]])
-    long = (np.abs(steps(stream.position, in_space(period))) > _SURE_STEP * sides).any(axis=1)
+    sides = np.array([side or np.inf for side in size])
+    long = (np.abs(steps(stream.position, size)) > _SURE_STEP * sides).any(axis=1)
     return long[np.searchsorted(stream.times[1:-1], times)]
 
 

@@ -3,8 +3,8 @@ from itertools import count
 
 import numpy as np
 import pytest
+from fixtures.laser_bags import TYPES, write_bag
 from PIL import Image
-from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_typestore
 
 from swarm_vision import load_scenario
@@ -18,13 +18,6 @@ from swarm_vision.sim.run import simulate
 
 STORE = get_typestore(Stores.ROS2_HUMBLE)
 GEOMETRY = ScanGeometry(-2.0, 0.005, 801, 0.02, 5.6)
-TYPES = {
-    "scan": "sensor_msgs/msg/LaserScan",
-    "image": "sensor_msgs/msg/Image",
-    "points": "sensor_msgs/msg/PointCloud2",
-    "odom": "nav_msgs/msg/Odometry",
-    "cmd_vel": "geometry_msgs/msg/Twist",
-}
 TIMES = 100 + np.arange(12) / 10
 
 
@@ -32,18 +25,7 @@ TIMES = 100 + np.arange(12) / 10
 def write(tmp_path):
     """A bag from (topic, log time, bytes); a topic's last word gives its type."""
     numbers = count()
-
-    def write(records):
-        path, connections = tmp_path / f"bag{next(numbers)}", {}
-        with Writer(path, version=8) as writer:
-            for topic, logged, data in records:
-                if topic not in connections:
-                    kind = TYPES[topic.rpartition("/")[2]]
-                    connections[topic] = writer.add_connection(topic, kind, typestore=STORE)
-                writer.write(connections[topic], round(logged * 1e9), data)
-        return path
-
-    return write
+    return lambda records: write_bag(tmp_path / f"bag{next(numbers)}", records)
 
 
 def disc(bearing, distance=1.5):
